@@ -1,0 +1,1 @@
+"""Speed and calibration measurements. Run `python -m benchmarks --help`."""

@@ -1,0 +1,78 @@
+"""Neutral evolution on networks: ancestors, coalescence times, F_ST, N_e and fixation.
+
+Names load on first use, so the command starts quickly and nobody pays for what they do not call.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_NAMESPACES = ("topologies",)
+_EXPORTS = {
+    "analysis": ("Analysis", "analyze"),
+    "ancestry.ancestors": ("ConservativeCheck", "ancestor_distribution", "check_conservative"),
+    "ancestry.coalescence": ("coalescence_times",),
+    "ancestry.differentiation": ("fst", "pairwise_fst"),
+    "ancestry.effective": ("effective_size",),
+    "ancestry.identity": ("identity_probabilities",),
+    "errors": (
+        "AccuracyWarning",
+        "InputError",
+        "NetdriftError",
+        "NetdriftWarning",
+        "NotConnectedError",
+        "ReadError",
+        "TooLargeError",
+    ),
+    "io.read": ("read_graph",),
+    "model.builders": ("moran", "speakers", "structured_coalescent", "voter", "wright_fisher"),
+    "model.connectivity": ("largest_component",),
+    "model.population": ("Population",),
+}
+__all__ = sorted([*_NAMESPACES, *(name for names in _EXPORTS.values() for name in names)])
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+def _load(name: str) -> Any:
+    if name in _NAMESPACES:
+        return importlib.import_module(f"netdrift.{name}")
+    for module, names in _EXPORTS.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f"netdrift.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'netdrift' has no attribute {name!r}")
+
+
+if TYPE_CHECKING:
+    from netdrift import topologies as topologies
+    from netdrift.analysis import Analysis as Analysis
+    from netdrift.analysis import analyze as analyze
+    from netdrift.ancestry.ancestors import ConservativeCheck as ConservativeCheck
+    from netdrift.ancestry.ancestors import ancestor_distribution as ancestor_distribution
+    from netdrift.ancestry.ancestors import check_conservative as check_conservative
+    from netdrift.ancestry.coalescence import coalescence_times as coalescence_times
+    from netdrift.ancestry.differentiation import fst as fst
+    from netdrift.ancestry.differentiation import pairwise_fst as pairwise_fst
+    from netdrift.ancestry.effective import effective_size as effective_size
+    from netdrift.ancestry.identity import identity_probabilities as identity_probabilities
+    from netdrift.errors import AccuracyWarning as AccuracyWarning
+    from netdrift.errors import InputError as InputError
+    from netdrift.errors import NetdriftError as NetdriftError
+    from netdrift.errors import NetdriftWarning as NetdriftWarning
+    from netdrift.errors import NotConnectedError as NotConnectedError
+    from netdrift.errors import ReadError as ReadError
+    from netdrift.errors import TooLargeError as TooLargeError
+    from netdrift.io.read import read_graph as read_graph
+    from netdrift.model.builders import moran as moran
+    from netdrift.model.builders import speakers as speakers
+    from netdrift.model.builders import structured_coalescent as structured_coalescent
+    from netdrift.model.builders import voter as voter
+    from netdrift.model.builders import wright_fisher as wright_fisher
+    from netdrift.model.connectivity import largest_component as largest_component
+    from netdrift.model.population import Population as Population
+else:
+    __getattr__ = _load

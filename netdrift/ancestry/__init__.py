@@ -1,0 +1,1 @@
+"""Exact statistics of lineages traced backward in time."""

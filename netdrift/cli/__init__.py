@@ -1,0 +1,1 @@
+"""The `netdrift` command: one file per subcommand, which parses, calls and prints."""

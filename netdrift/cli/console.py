@@ -1,0 +1,58 @@
+"""What a command prints: results on standard output, everything else on standard error."""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+import sys
+from typing import Any
+
+from netdrift import wording
+
+SPECIAL = {
+    "weight=False": "--unweighted",
+    "directed=True": "--directed",
+    "directed=False": "--undirected",
+    "header=True": "--header",
+    "header=False": "--no-header",
+    "nd.largest_component(graph) (--largest-component on the command line)": "--largest-component",
+    " nd.analyze describes each part.": "",
+    "nd.distance_graph (--kernel on the command line)": "--kernel",
+    "a number, a mapping from node to value, or an attribute name": (
+        "a number, or the name of a node attribute or a column of --nodes"
+    ),
+}
+FLAGS = "|".join(
+    """weights_are migration size ploidy rule attention prestige weight rows source target separator
+    decimal encoding layer format model method replicates time_limit max_time competition initial
+    given coarsen values neighbors kernel scale connect radius time times dynamics covariates
+    upstream s mutation step""".split()  # noqa: SIM905
+)
+
+
+def in_flags(text: str) -> str:
+    """Library messages name Python arguments; on the command line, name the flags."""
+    for python, flag in SPECIAL.items():
+        text = text.replace(python, flag)
+    return re.sub(
+        rf"(?<![\w,:/'-])({FLAGS})=(?:'([\w-]+)'|(?=(\S?)))",
+        lambda m: (
+            f"--{m[1].replace('_', '-')}"
+            + (f" {m[2]}" if m[2] else " " if m[3] not in ("", ",", ".") else "")
+        ),
+        text,
+    )
+
+
+def tell(message: str) -> None:
+    print(wording.printable(in_flags(message)), file=sys.stderr)
+
+
+def show(rows: wording.Rows) -> None:
+    width = min(shutil.get_terminal_size((100, 24)).columns, 110)
+    print(wording.as_text([(label, in_flags(text)) for label, text in rows], width))
+
+
+def show_json(data: Any) -> None:
+    print(json.dumps(data, indent=2, allow_nan=False))

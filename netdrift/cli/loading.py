@@ -1,0 +1,106 @@
+"""From a command's flags to a graph and a population."""
+
+from __future__ import annotations
+
+import dataclasses
+import inspect
+import os
+from collections.abc import Callable
+from typing import Any
+
+import networkx as nx
+
+import netdrift as nd
+from netdrift.cli.options import FileOptions, ModelOptions
+from netdrift.errors import InputError, check_choice, listing
+from netdrift.io import cells
+from netdrift.model.population import TITLES
+from netdrift.wording import count
+
+
+def given(options: Any) -> dict[str, Any]:
+    """The flags of a group that differ from their defaults."""
+    return {
+        f.name: getattr(options, f.name)
+        for f in dataclasses.fields(options)
+        if getattr(options, f.name) != f.default
+    }
+
+
+def refuse(unused: Any, where: str) -> None:
+    if unused:
+        flags = ", ".join("--" + name.replace("_", "-") for name in unused)
+        raise InputError(f"{flags} would have no effect {where}. Remove it.")
+
+
+def load_graph(spec: str, file: FileOptions, *, strict: bool = True) -> nx.Graph:
+    flags = given(file)
+    flags.pop("largest_component", None)
+    if not os.path.exists(spec) and (
+        nd.topologies.is_recipe(spec) or spec in nd.topologies.RECIPES
+    ):
+        refuse(strict and flags, "on a generated topology")
+        graph = nd.topologies.from_recipe(spec)
+        graph.graph["format"] = spec + (
+            f", seed {graph.graph['seed']}" if "seed" in graph.graph and "seed" not in spec else ""
+        )
+    else:
+        if flags.pop("unweighted", False):
+            refuse(flags.keys() & {"weight"}, "with --unweighted")
+            flags["weight"] = False
+        graph = nd.read_graph(spec, **flags)
+    if file.largest_component:
+        graph = nd.largest_component(graph)
+        dropped = graph.graph["dropped"]
+        note = (
+            f"Kept the largest strongly connected part, and dropped {count(len(dropped), 'node')}: "
+            f"{listing(dropped)}."
+        )
+        graph.graph["notes"] = [
+            *graph.graph.get("notes", []),
+            note if dropped else "Strongly connected: nothing was dropped.",
+        ]
+    return graph
+
+
+def node_values(graph: nx.Graph, text: str) -> float | str:
+    """A number, or the attribute whose name differs from `text` only in case and spacing."""
+    names = {str(name) for _, data in graph.nodes(data=True) for name in data}
+    if text in names:
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        alike = [name for name in names if cells.key(name) == cells.key(text)]
+        return alike[0] if len(alike) == 1 else text
+
+
+def build_population(graph: nx.Graph, options: ModelOptions) -> nd.Population:
+    flags = given(options)
+    has_sizes = "size" in flags or any("size" in data for _, data in graph.nodes(data=True))
+    implied = (
+        "voter"
+        if "rule" in flags
+        else "speakers"
+        if "attention" in flags
+        else "wright-fisher"
+        if has_sizes
+        else "voter"
+    )
+    name = flags.pop("model", implied).lower().replace("_", "-")
+    check_choice("model", name, tuple(TITLES))
+    builder: Callable[..., nd.Population] = getattr(nd, name.replace("-", "_"))
+    accepted = inspect.signature(builder).parameters
+    why = (
+        " (the default when there is no --size)"
+        if name == "voter" and not options.model and not options.rule
+        else ""
+    )
+    refuse([flag for flag in flags if flag not in accepted], f"on the {name} model{why}")
+    if name == "speakers":
+        flags.setdefault("size", "size")
+        if "attention" not in flags:
+            raise InputError("The speakers model needs --attention, such as --attention 0.05.")
+    for flag in flags.keys() & {"size", "prestige"}:
+        flags[flag] = node_values(graph, flags[flag])
+    return builder(graph, **flags)

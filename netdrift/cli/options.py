@@ -1,0 +1,124 @@
+"""The flags that commands share, declared once as dataclasses."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def flag(panel: str | None, text: str, *names: str, **settings: Any) -> Any:
+    return typer.Option(
+        *names,
+        help=text,
+        rich_help_panel=panel,
+        show_default=settings.pop("show_default", False),
+        **settings,
+    )
+
+
+modelling = functools.partial(flag, "Model")
+reading = functools.partial(flag, "Reading the file")
+output = functools.partial(flag, "Output")
+own = functools.partial(flag, None)
+
+GRAPH_HELP = "A file, - for standard input, or a topology such as star:50 or grid:10x10."
+GraphArgument = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP, show_default=False)]
+Seed = Annotated[int | None, own("Makes a random result repeatable.", "--seed", "--rng")]
+
+
+@dataclass
+class ModelOptions:
+    model: Annotated[
+        str | None,
+        modelling(
+            "wright-fisher, structured-coalescent, moran, voter or speakers. Default: "
+            "wright-fisher if there are sizes, else voter."
+        ),
+    ] = None
+    size: Annotated[
+        str | None, modelling("Individuals per node: a number, or a node attribute.")
+    ] = None
+    weights_are: Annotated[
+        str | None,
+        modelling("fraction (default), migrants, dispersal, share, or rate (default for moran)."),
+    ] = None
+    migration: Annotated[
+        float | None, modelling("Rescale the weights to this mean immigrant fraction.")
+    ] = None
+    ploidy: Annotated[int | None, modelling("Gene copies per individual. Default: 1.")] = None
+    rule: Annotated[
+        str | None, modelling("For the voter model: voter (default), invasion or link.")
+    ] = None
+    attention: Annotated[
+        float | None, modelling("For speakers: the weight given to a partner's speech.")
+    ] = None
+    prestige: Annotated[
+        str | None, modelling("For speakers: the node attribute that multiplies attention.")
+    ] = None
+
+
+@dataclass
+class FileOptions:
+    nodes: Annotated[str | None, reading("A table of node attributes, joined by id.")] = None
+    directed: Annotated[
+        bool | None, reading("Default: what the file shows.", "--directed/--undirected")
+    ] = None
+    weight: Annotated[str | None, reading("The weight column or attribute.")] = None
+    unweighted: Annotated[bool, reading("Give every edge the weight 1.", "--unweighted")] = False
+    rows: Annotated[str, reading("What a matrix's rows are: source (default) or target.")] = (
+        "source"
+    )
+    source: Annotated[str | None, reading("The source column: a heading, or a number from 1.")] = (
+        None
+    )
+    target: Annotated[str | None, reading("The target column.")] = None
+    header: Annotated[
+        bool | None, reading("Whether the first row holds headings.", "--header/--no-header")
+    ] = None
+    separator: Annotated[str | None, reading("The field separator: a character, tab or space.")] = (
+        None
+    )
+    decimal: Annotated[str | None, reading("The decimal mark: . or ,")] = None
+    encoding: Annotated[str | None, reading("The text encoding, such as cp1250.")] = None
+    layer: Annotated[str | None, reading("Which matrix, relation or worksheet to read.")] = None
+    format: Annotated[str | None, reading("Overrides detection, such as edges or matrix.")] = None
+    largest_component: Annotated[
+        bool, reading("Keep only the largest strongly connected part.", "--largest-component")
+    ] = False
+
+
+@dataclass
+class OutputOptions:
+    json: Annotated[bool, output("Print strict JSON instead of the summary.", "--json")] = False
+    out: Annotated[Path | None, output("Write CSV tables into this folder.", metavar="DIR")] = None
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show each dataclass parameter of a command to Typer as that dataclass's fields."""
+    parameters = list(inspect.signature(command).parameters.values())
+    groups = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
+    flat = [p for p in parameters if p.name not in groups]
+    flat += [
+        inspect.Parameter(
+            item.name, inspect.Parameter.KEYWORD_ONLY, default=item.default, annotation=item.type
+        )
+        for group in groups.values()
+        for item in dataclasses.fields(group)
+    ]
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(
+                **{item.name: values.pop(item.name) for item in dataclasses.fields(group)}
+            )  # type: ignore[operator]
+        command(**values)
+
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    return run

@@ -1,0 +1,1 @@
+"""Files in, networkx graphs out; and safe output."""

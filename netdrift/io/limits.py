@@ -1,0 +1,20 @@
+"""What a file may ask of us. Past these it is refused before the work starts."""
+
+from __future__ import annotations
+
+from netdrift.errors import TooLargeError
+
+MOST_BYTES = 2**30  # of a file, and of its content once decompressed
+MOST_NESTING = 100
+MOST_NODES = 5_000_000
+MOST_CELLS = 100_000_000  # of a raster, a full matrix or a worksheet
+
+
+def check_limit(
+    value: float,
+    limit: int,
+    what: str,
+    remedy: str = "Reduce it, or check that the file is not damaged.",
+) -> None:
+    if value > limit:
+        raise TooLargeError(f"{what} is {value:,}, above the limit of {limit:,}. {remedy}")

@@ -1,0 +1,1 @@
+"""The linear system of two independent walkers that can merge on the diagonal."""

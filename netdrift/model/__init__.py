@@ -1,0 +1,1 @@
+"""A graph, read once into a validated population."""
