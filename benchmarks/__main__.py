@@ -6,7 +6,7 @@ import platform
 
 import numpy as np
 
-from benchmarks import solver
+from benchmarks import samplers, solver
 
 ALL = {
     "solver": solver.speed,
@@ -14,6 +14,9 @@ ALL = {
     "small": solver.small,
     "large": solver.large,
     "million": solver.million,
+    "samplers": samplers.samplers,
+    "chain": samplers.chain,
+    "approximations": samplers.approximations,
 }
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
-_NAMESPACES = ("topologies",)
+_NAMESPACES = ("theory", "topologies")
 _EXPORTS = {
     "analysis": ("Analysis", "analyze"),
     "ancestry.ancestors": ("ConservativeCheck", "ancestor_distribution", "check_conservative"),
@@ -25,10 +25,19 @@ _EXPORTS = {
         "ReadError",
         "TooLargeError",
     ),
+    "fixation.api": ("fixation_probability", "fixation_time"),
+    "fixation.distribution": ("TimeDistribution", "consensus_times"),
+    "fixation.estimate": ("Estimate",),
+    "fixation.weak_selection": ("critical_benefit_ratio", "selection_slope"),
     "io.read": ("read_graph",),
     "model.builders": ("moran", "speakers", "structured_coalescent", "voter", "wright_fisher"),
     "model.connectivity": ("largest_component",),
     "model.population": ("Population",),
+    "simulation.deterministic": ("deterministic_spread", "mean_frequencies"),
+    "simulation.forward": ("simulate",),
+    "simulation.genealogy": ("Genealogy", "sample_genealogy"),
+    "simulation.trajectories": ("Trajectories",),
+    "simulation.utterances": ("simulate_utterances",),
 }
 __all__ = sorted([*_NAMESPACES, *(name for names in _EXPORTS.values() for name in names)])
 
@@ -48,6 +57,7 @@ def _load(name: str) -> Any:
 
 
 if TYPE_CHECKING:
+    from netdrift import theory as theory
     from netdrift import topologies as topologies
     from netdrift.analysis import Analysis as Analysis
     from netdrift.analysis import analyze as analyze
@@ -66,6 +76,13 @@ if TYPE_CHECKING:
     from netdrift.errors import NotConnectedError as NotConnectedError
     from netdrift.errors import ReadError as ReadError
     from netdrift.errors import TooLargeError as TooLargeError
+    from netdrift.fixation.api import fixation_probability as fixation_probability
+    from netdrift.fixation.api import fixation_time as fixation_time
+    from netdrift.fixation.distribution import TimeDistribution as TimeDistribution
+    from netdrift.fixation.distribution import consensus_times as consensus_times
+    from netdrift.fixation.estimate import Estimate as Estimate
+    from netdrift.fixation.weak_selection import critical_benefit_ratio as critical_benefit_ratio
+    from netdrift.fixation.weak_selection import selection_slope as selection_slope
     from netdrift.io.read import read_graph as read_graph
     from netdrift.model.builders import moran as moran
     from netdrift.model.builders import speakers as speakers
@@ -74,5 +91,12 @@ if TYPE_CHECKING:
     from netdrift.model.builders import wright_fisher as wright_fisher
     from netdrift.model.connectivity import largest_component as largest_component
     from netdrift.model.population import Population as Population
+    from netdrift.simulation.deterministic import deterministic_spread as deterministic_spread
+    from netdrift.simulation.deterministic import mean_frequencies as mean_frequencies
+    from netdrift.simulation.forward import simulate as simulate
+    from netdrift.simulation.genealogy import Genealogy as Genealogy
+    from netdrift.simulation.genealogy import sample_genealogy as sample_genealogy
+    from netdrift.simulation.trajectories import Trajectories as Trajectories
+    from netdrift.simulation.utterances import simulate_utterances as simulate_utterances
 else:
     __getattr__ = _load

@@ -12,6 +12,7 @@ from netdrift.linalg.arrays import Array, submatrix
 from netdrift.linalg.pair.decay import decay_rate
 from netdrift.linalg.perron import Bracket, slowest_rate
 from netdrift.model.connectivity import require_coalescence
+from netdrift.model.initial import node_frequencies
 from netdrift.model.network import NodeValues
 from netdrift.model.population import Population, cached
 
@@ -57,17 +58,12 @@ def effective_size(
         time = 1 / diversity_decay(pop).value
     else:
         time = _variance_time(
-            pop, node_frequencies(pop, 0.5 if frequencies is None else frequencies)
+            pop,
+            node_frequencies(
+                pop._network, 0.5 if frequencies is None else frequencies, "frequencies"
+            ),
         )
     return float(time / pop.generation_time / pop.ploidy)
-
-
-def node_frequencies(pop: Population, source: NodeValues, default: float | None = None) -> Array:
-    values = pop._network.values(source, "frequencies", default=default)
-    pop._network.require(
-        (values >= 0) & (values <= 1), values, "frequency", "A frequency is from 0 to 1."
-    )
-    return values
 
 
 def _variance_time(pop: Population, x: Array) -> float:

@@ -46,14 +46,14 @@ def pair_system(
     pop: Population, nodes: Array, number: int, live: Array | None = None
 ) -> PairSystem:
     """The system on `nodes`, which lineages cannot leave and which hold closed class `number`."""
-    members, (within, reversible) = classes(pop).closed[number], class_law(pop, number)
+    members, (within, reversible, _) = classes(pop).closed[number], class_law(pop, number)
     law = np.zeros(len(nodes))
     law[np.searchsorted(nodes, members)] = within
     copies = pop._copies[nodes]
     distinct = (
         np.ones(len(nodes)) if pop.model == "structured-coalescent" else (copies - 1) / copies
     )
-    merging = (2 * pop._turnover[nodes] if pop._overlapping else 1.0) / copies
+    merging = pop._drift[nodes]
     walk = Generator(submatrix(pop._hops, nodes))
     return PairSystem(
         walk,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import inspect
 import os
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -104,3 +105,45 @@ def build_population(graph: nx.Graph, options: ModelOptions) -> nd.Population:
     for flag in flags.keys() & {"size", "prestige"}:
         flags[flag] = node_values(graph, flags[flag])
     return builder(graph, **flags)
+
+
+def parse_initial(pop: nd.Population, texts: list[str]) -> tuple[Any, str]:
+    """The `initial` that repeated --initial flags spell, and a description of it."""
+    find, whole = pop._network.find, texts[0] if len(texts) == 1 else ""
+    if whole in ("uniform", "distinct"):
+        return (
+            whole,
+            "one mutant copy, placed at random"
+            if whole == "uniform"
+            else "every copy a different type",
+        )
+    if re.fullmatch(r"\d*\.\d+|[\d.]+e-\d+", whole) and cells.is_number(whole):
+        if find(whole) is not None:
+            raise InputError(
+                f"--initial {whole} could be a node or a frequency. Write {whole}=1 for the node, "
+                f"or {whole}0 for the frequency."
+            )
+        return float(whole), f"each copy a mutant with chance {whole}"
+    items = [
+        item.strip()
+        for text in texts
+        for item in ([text] if find(text) is not None else re.split(r",(?![^(]*\))", text))
+    ]
+    frequencies: dict[Any, float] = {}
+    for item in items:
+        node, equals, value = (
+            (item, "", "") if find(item) is not None or "=" not in item else item.rpartition("=")
+        )
+        try:
+            frequency = float(value) if equals else 1.0
+        except ValueError:
+            raise InputError(
+                f"In --initial {item}, {value!r} is not a frequency. Write it like a=0.2."
+            ) from None
+        frequencies[pop.nodes[pop._network.position(node, "--initial")]] = frequency
+    if set(frequencies.values()) == {1.0}:
+        return (
+            frequencies,
+            f"mutants fill {count(len(frequencies), 'node')}: {listing(frequencies)}",
+        )
+    return frequencies, f"mutant frequencies {listing(items)}"

@@ -10,7 +10,9 @@ import typer
 import netdrift
 from netdrift.cli import console
 from netdrift.cli.analyze import analyze
+from netdrift.cli.fixation import fixation
 from netdrift.cli.options import with_option_groups
+from netdrift.cli.simulate import simulate
 from netdrift.errors import NetdriftError, NetdriftWarning
 
 app = typer.Typer(
@@ -19,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (analyze,):
+for command in (analyze, fixation, simulate):
     app.command(no_args_is_help=True)(with_option_groups(command))
 
 

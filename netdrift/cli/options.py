@@ -92,6 +92,21 @@ class FileOptions:
     ] = False
 
 
+INITIAL_HELP = (
+    "uniform (one mutant anywhere), distinct (all differ), a frequency such as 0.5, mutant nodes "
+    "such as a,b, or frequencies by node such as a=0.2,b=1."
+)
+
+
+@dataclass
+class SamplingOptions:
+    replicates: Annotated[int | None, own("How many runs to sample.")] = None
+    seed: Seed = None
+    time_limit: Annotated[
+        float | None, own("Seconds after which unfinished runs are censored.")
+    ] = None
+
+
 @dataclass
 class OutputOptions:
     json: Annotated[bool, output("Print strict JSON instead of the summary.", "--json")] = False

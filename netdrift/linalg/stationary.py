@@ -23,22 +23,22 @@ WIDEST_TO_FACTOR = 6000
 class Stationary(NamedTuple):
     law: Array
     reversible: bool
+    error: float  # relative, in any entry; an estimate for the largest chains
 
 
 def stationary(rates: Sparse) -> Stationary:
     """Solve law Q = 0 for the generator whose off-diagonal part is `rates`."""
     size = rates.shape[0]
     if size == 1:
-        return Stationary(np.ones(1), True)
+        return Stationary(np.ones(1), True, 0.0)
     if (balanced := _detailed_balance(rates)) is not None:
-        return Stationary(balanced, True)
+        return Stationary(balanced, True, 32 * ROUNDOFF * size)
     leaving = row_sums(rates)
     jumps = scale_rows(rates, 1 / leaving)
-    visits = _by_elimination(jumps) if size <= MOST_STATES_TO_ELIMINATE else None
-    if visits is None:
-        visits = _large_chain(jumps)
+    small = _by_elimination(jumps) if size <= MOST_STATES_TO_ELIMINATE else None
+    visits, error = small or _large_chain(jumps)
     law = visits / visits.max() / leaving
-    return Stationary(law / law.sum(), False)
+    return Stationary(law / law.sum(), False, 2 * error)
 
 
 def _detailed_balance(rates: Sparse) -> Array | None:
@@ -72,18 +72,17 @@ def _detailed_balance(rates: Sparse) -> Array | None:
     return law / law.sum()
 
 
-def _by_elimination(jumps: Sparse) -> Array | None:
+def _by_elimination(jumps: Sparse) -> tuple[Array, float] | None:
     size = jumps.shape[0]
     try:
         plan = Plan(jumps, 3e11)
     except np.linalg.LinAlgError:
         return None
-    return Elimination(jumps, np.full(size, LEAK), plan).solve(
-        np.full(size, 1 / size), transposed=True
-    )
+    factored = Elimination(jumps, np.full(size, LEAK), plan)
+    return factored.solve(np.full(size, 1 / size), transposed=True), factored.error_bound
 
 
-def _large_chain(jumps: Sparse) -> Array:
+def _large_chain(jumps: Sparse) -> tuple[Array, float]:
     """Power iteration if the chain mixes fast, else sparse LU if it is thin, else Krylov."""
     forward = jumps.T.tocsr()
     # A slow mode shows as a lasting difference between two starts, even if each seems settled.
@@ -102,7 +101,7 @@ def _large_chain(jumps: Sparse) -> Array:
             "large and nearly disconnected. Analyse its parts separately, or coarsen it.",
             AccuracyWarning,
         )
-    return np.maximum(visits[:, 0], 0.0)
+    return np.maximum(visits[:, 0], 0.0), error
 
 
 def _disagreement(pair: Array) -> float:

@@ -98,6 +98,12 @@ def require_one_class(pop: Population, what: str) -> Array:
 def require_coalescence(pop: Population, what: str) -> Array:
     """The nodes of the only closed class, provided that every pair of lineages merges."""
     members = require_one_class(pop, what)
+    require_merging(pop, members, what)
+    return members
+
+
+def require_merging(pop: Population, members: Array, what: str) -> None:
+    """Check that any two lineages inside this closed class merge."""
     if (cycle := period(pop, members)) > 1:
         raise NotConnectedError(
             f"{what} has no single value: every gene migrates in every generation, around a cycle "
@@ -111,7 +117,6 @@ def require_coalescence(pop: Population, what: str) -> Array:
             f"{listing(pop.nodes[k] for k in members)} are never replaced, so they share no "
             "ancestor. Give it a self-loop or an inflow."
         )
-    return members
 
 
 def is_frozen(pop: Population, members: Array) -> bool:

@@ -118,6 +118,11 @@ class Population:
         """The rate at which each individual is replaced."""
         return row_sums(self._hops) + self._local
 
+    @property
+    def _drift(self) -> Array:
+        """The rate at which two lineages in one node merge."""
+        return (2 * self._turnover if self._overlapping else 1.0) / self._copies
+
     def _event_rates(self) -> Sparse:
         """G: replacements per unit of time, from column to row."""
         return scale_rows(self.backward_matrix(), self._copies)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import special
 
 from netdrift.linalg.arrays import Array
 from netdrift.linalg.dense import diagonal, largest
+from netdrift.linalg.markov import poisson_weights
 from netdrift.linalg.pair.solver import PairSolver
 from netdrift.linalg.pair.system import PairSystem
 
@@ -30,12 +30,7 @@ def evolve(system: PairSystem, start: Array, time: float) -> tuple[Array, float]
 def _by_steps(system: PairSystem, x: Array, speed: float, time: float) -> Array:
     """Generation by generation, or by uniformisation: a Poisson number of such steps."""
     mean = speed * time
-    last = round(mean) if system.discrete else int(mean + 9 * np.sqrt(mean) + 25)
-    counts = np.arange(last + 1)
-    weights = 1.0 * (counts == last)
-    if not system.discrete:
-        weights = np.exp(counts * np.log(mean) - mean - special.gammaln(counts + 1))
-        weights /= weights.sum()
+    weights = 1.0 * (np.arange(mean + 1) == mean) if system.discrete else poisson_weights(mean)
     result = weights[0] * x
     for weight in weights[1:]:
         change = system.apply(x)[0]

@@ -1,0 +1,1 @@
+"""Fixation probabilities and times: exact, sampled or approximate."""

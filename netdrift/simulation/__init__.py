@@ -1,0 +1,1 @@
+"""Samplers, forward and backward in time."""
