@@ -29,7 +29,15 @@ _EXPORTS = {
     "fixation.distribution": ("TimeDistribution", "consensus_times"),
     "fixation.estimate": ("Estimate",),
     "fixation.weak_selection": ("critical_benefit_ratio", "selection_slope"),
+    "io.demography": ("from_demes", "to_demes", "to_msprime"),
+    "io.matrix_file": ("read_matrix",),
     "io.read": ("read_graph",),
+    "io.sites": ("read_sites",),
+    "io.write": ("write_graph",),
+    "landscape.raster": ("read_raster",),
+    "landscape.resistance": ("resistance_distances",),
+    "landscape.river": ("read_river",),
+    "landscape.spatial": ("distance_graph", "site_distances", "site_graph"),
     "model.builders": ("moran", "speakers", "structured_coalescent", "voter", "wright_fisher"),
     "model.connectivity": ("largest_component",),
     "model.population": ("Population",),
@@ -83,7 +91,19 @@ if TYPE_CHECKING:
     from netdrift.fixation.estimate import Estimate as Estimate
     from netdrift.fixation.weak_selection import critical_benefit_ratio as critical_benefit_ratio
     from netdrift.fixation.weak_selection import selection_slope as selection_slope
+    from netdrift.io.demography import from_demes as from_demes
+    from netdrift.io.demography import to_demes as to_demes
+    from netdrift.io.demography import to_msprime as to_msprime
+    from netdrift.io.matrix_file import read_matrix as read_matrix
     from netdrift.io.read import read_graph as read_graph
+    from netdrift.io.sites import read_sites as read_sites
+    from netdrift.io.write import write_graph as write_graph
+    from netdrift.landscape.raster import read_raster as read_raster
+    from netdrift.landscape.resistance import resistance_distances as resistance_distances
+    from netdrift.landscape.river import read_river as read_river
+    from netdrift.landscape.spatial import distance_graph as distance_graph
+    from netdrift.landscape.spatial import site_distances as site_distances
+    from netdrift.landscape.spatial import site_graph as site_graph
     from netdrift.model.builders import moran as moran
     from netdrift.model.builders import speakers as speakers
     from netdrift.model.builders import structured_coalescent as structured_coalescent

@@ -10,7 +10,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
-from types import FrameType, ModuleType
+from types import FrameType
 from typing import Any
 
 
@@ -103,7 +103,7 @@ def check_count(name: str, value: Any, low: int = 1) -> int:
     raise InputError(f"{name}={quote(value)} is not valid. Give a whole number, at least {low}.")
 
 
-def require(module: str, extra: str, purpose: str) -> ModuleType:
+def require(module: str, extra: str, purpose: str) -> Any:
     """Import an optional dependency, or say how to install it."""
     try:
         return importlib.import_module(module)

@@ -8,7 +8,7 @@ from netdrift.cli.options import FileOptions, GraphArgument, ModelOptions, Outpu
 if TYPE_CHECKING:
     import pandas as pd
 
-TABLES = ("node_statistics.csv", "coalescence_times.csv", "pairwise_fst.csv")
+TABLES = ("node_statistics.csv", "coalescence_times.csv", "pairwise_fst.csv", "site_fst.csv")
 
 
 def analyze(
@@ -34,4 +34,19 @@ def _tables(result: "nd.Analysis") -> "dict[str, pd.DataFrame | None]":
         nodes["ancestor_share"] = result.ancestor_distribution.to_numpy()
     if times is not None:
         nodes["within_time"] = times.to_numpy().diagonal()
-    return dict(zip(TABLES, (nodes, times, result.pairwise_fst), strict=True))
+    pairwise, between_sites = result.pairwise_fst, None
+    network = result.population._network
+    sites = {
+        name: k
+        for name, node in network.info.get("sites", {}).items()
+        if (k := network.find(node)) is not None
+    }
+    if sites and pairwise is not None:
+        rows = list(sites.values())
+        between_sites = (
+            pairwise.iloc[rows, rows]
+            .set_axis(list(sites))
+            .set_axis(list(sites), axis=1)
+            .rename_axis("site")
+        )
+    return dict(zip(TABLES, (nodes, times, pairwise, between_sites), strict=True))

@@ -14,6 +14,10 @@ SPECIAL = {
     "weight=False": "--unweighted",
     "directed=True": "--directed",
     "directed=False": "--undirected",
+    "geographic=True": "--geographic",
+    "geographic=False": "--planar",
+    "next_down=": "--target",
+    "reach=": "--source",
     "header=True": "--header",
     "header=False": "--no-header",
     "nd.largest_component(graph) (--largest-component on the command line)": "--largest-component",
@@ -27,7 +31,7 @@ FLAGS = "|".join(
     """weights_are migration size ploidy rule attention prestige weight rows source target separator
     decimal encoding layer format model method replicates time_limit max_time competition initial
     given coarsen values neighbors kernel scale connect radius time times dynamics covariates
-    upstream s mutation step""".split()  # noqa: SIM905
+    upstream s mutation step nodata nodes k time_slice""".split()  # noqa: SIM905
 )
 
 

@@ -13,8 +13,11 @@ import networkx as nx
 
 import netdrift as nd
 from netdrift.cli.options import FileOptions, ModelOptions
-from netdrift.errors import InputError, check_choice, listing
+from netdrift.errors import InputError, ReadError, check_choice, listing, warn
 from netdrift.io import cells
+from netdrift.io.demography import demes_graph
+from netdrift.io.detect import detect_format
+from netdrift.io.source import Source, open_source
 from netdrift.model.population import TITLES
 from netdrift.wording import count
 
@@ -46,10 +49,7 @@ def load_graph(spec: str, file: FileOptions, *, strict: bool = True) -> nx.Graph
             f", seed {graph.graph['seed']}" if "seed" in graph.graph and "seed" not in spec else ""
         )
     else:
-        if flags.pop("unweighted", False):
-            refuse(flags.keys() & {"weight"}, "with --unweighted")
-            flags["weight"] = False
-        graph = nd.read_graph(spec, **flags)
+        graph = _read(spec, flags, strict)
     if file.largest_component:
         graph = nd.largest_component(graph)
         dropped = graph.graph["dropped"]
@@ -62,6 +62,65 @@ def load_graph(spec: str, file: FileOptions, *, strict: bool = True) -> nx.Graph
             note if dropped else "Strongly connected: nothing was dropped.",
         ]
     return graph
+
+
+def _read(spec: str, flags: dict[str, Any], strict: bool) -> nx.Graph:
+    """Hand each flag to the reader that the file's content calls for."""
+
+    def take(*names: str) -> dict[str, Any]:
+        return {name: flags.pop(name) for name in names if name in flags}
+
+    if flags.pop("unweighted", False):
+        refuse(take("weight"), "with --unweighted")
+        flags["weight"] = False
+    source = open_source(spec, flags.get("encoding"))
+    kind = flags.get("format") or detect_format(source)
+    if kind == "raster":
+        if cells.is_number(flags.get("sizes", "")):
+            flags["sizes"] = float(flags["sizes"])
+        graph = nd.read_raster(
+            source, **take("values", "neighbors", "coarsen", "nodata", "sizes", "sites")
+        )
+    elif kind == "demes":
+        try:
+            graph = demes_graph(source, flags.pop("time_slice", None))
+        except ReadError as error:
+            raise ReadError(str(error).replace("time=", "time_slice=")) from None
+    elif "upstream" in flags:
+        ends = {"reach": flags.pop("source", None), "next_down": flags.pop("target", None)}
+        graph = nd.read_river(source, **ends, **take("upstream", "weight", "separator", "decimal"))
+    else:
+        joining = take("connect", "k", "radius", "kernel", "scale", "geographic")
+        reading = take(*inspect.signature(nd.read_graph).parameters)
+        graph = _join(source, reading, joining)
+    take("encoding", "format")
+    refuse(strict and flags, f"on {graph.graph['format']} input")
+    return graph
+
+
+def _join(source: Source, reading: dict[str, Any], joining: dict[str, Any]) -> nx.Graph:
+    """Read a network; or sites or distances, and make a network of them."""
+    text_flags = {name: reading[name] for name in ("separator", "decimal") if name in reading}
+    try:
+        graph = nd.read_graph(source, **reading)
+    except ReadError as error:
+        if not joining:
+            raise
+        try:  # coordinates with no header look like nothing else
+            return nd.site_graph(nd.read_sites(source, **text_flags), **joining)
+        except ReadError:
+            raise error from None
+    if graph.graph["format"] == "sites":
+        return nd.site_graph(graph, **joining)
+    if not joining:
+        return graph
+    refuse(joining.keys() & {"geographic"}, "on distances")
+    if graph.graph["format"] == "matrix" and nx.density(graph) < 1:
+        warn(
+            "Pairs whose distance is 0 or blank get no edge. Give sites in one place a small "
+            "distance."
+        )
+    return nd.distance_graph(graph, **joining)
 
 
 def node_values(graph: nx.Graph, text: str) -> float | str:
@@ -88,6 +147,10 @@ def build_population(graph: nx.Graph, options: ModelOptions) -> nd.Population:
         if has_sizes
         else "voter"
     )
+    if graph.graph.get("format") == "Demes" and implied == "wright-fisher":
+        implied = "structured-coalescent"
+        if options.model in (None, implied, "wright-fisher"):
+            flags.setdefault("ploidy", graph.graph["ploidy"])
     name = flags.pop("model", implied).lower().replace("_", "-")
     check_choice("model", name, tuple(TITLES))
     builder: Callable[..., nd.Population] = getattr(nd, name.replace("-", "_"))

@@ -23,6 +23,7 @@ def flag(panel: str | None, text: str, *names: str, **settings: Any) -> Any:
 
 modelling = functools.partial(flag, "Model")
 reading = functools.partial(flag, "Reading the file")
+landscape = functools.partial(flag, "Landscapes and Demes")
 output = functools.partial(flag, "Output")
 own = functools.partial(flag, None)
 
@@ -63,7 +64,48 @@ class ModelOptions:
 
 
 @dataclass
-class FileOptions:
+class LandscapeOptions:
+    values: Annotated[
+        str | None, landscape("A raster's cells: resistance (default) or conductance.")
+    ] = None
+    neighbors: Annotated[int | None, landscape("A raster cell's neighbours: 8 (default) or 4.")] = (
+        None
+    )
+    coarsen: Annotated[
+        int | None, landscape("Merge this many cells each way, keeping barriers.")
+    ] = None
+    nodata: Annotated[float | None, landscape("A further raster value that means missing.")] = None
+    sizes: Annotated[
+        str | None, landscape("A raster of deme sizes, or the size of every cell.")
+    ] = None
+    sites: Annotated[str | None, landscape("Points to snap to a raster's cells.")] = None
+    connect: Annotated[
+        str | None,
+        landscape("Join sites or distances: delaunay, gabriel, nearest, threshold or complete."),
+    ] = None
+    k: Annotated[int | None, landscape("Neighbours, for --connect nearest.")] = None
+    radius: Annotated[float | None, landscape("The longest edge, for --connect threshold.")] = None
+    kernel: Annotated[
+        str | None,
+        landscape("From distance to weight: exponential, gaussian, cauchy, inverse or flat."),
+    ] = None
+    scale: Annotated[
+        float | None, landscape("The kernel's distance. Default: the median edge.")
+    ] = None
+    geographic: Annotated[
+        bool | None,
+        landscape("Whether coordinates are longitude and latitude.", "--geographic/--planar"),
+    ] = None
+    upstream: Annotated[
+        float | None, landscape("A river's upstream migration, as a share of downstream.")
+    ] = None
+    time_slice: Annotated[
+        float | None, landscape("The moment at which to freeze a Demes model.")
+    ] = None
+
+
+@dataclass
+class FileOptions(LandscapeOptions):
     nodes: Annotated[str | None, reading("A table of node attributes, joined by id.")] = None
     directed: Annotated[
         bool | None, reading("Default: what the file shows.", "--directed/--undirected")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -88,6 +89,7 @@ def by_column(records: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
 
 
 def choose_layer(source: Source, names: Sequence[str], wanted: str | int | None, what: str) -> int:
+    source.layered = True
     if wanted is None and len(names) == 1:
         return 0
     for k, name in enumerate(names):
@@ -145,6 +147,49 @@ def attribute_weight(source: Source, draft: Draft, wanted: str | int | bool | No
                 f"The edges have {listing(draft.columns, 12) or 'no attributes'}."
             )
         draft.weight_column = matches[0]
+
+
+def from_records(
+    source: Source,
+    kind: str,
+    nodes: list[tuple[str, dict[str, Any]]],
+    edges: Sequence[tuple[str, str, dict[str, Any]]],
+    directed: bool | list[bool] | None,
+    options: Options,
+    named_by: str | None = None,
+) -> Draft:
+    """For formats that declare their nodes. The attribute `named_by` replaces the ids if it can."""
+    names = {node: node for node, _ in nodes}
+    if len(names) < len(nodes):
+        repeated = Counter(node for node, _ in nodes).most_common(1)[0][0]
+        raise source.error(f"two nodes have the id {repeated!r}. Give each its own.")
+    if named_by and len({str(data[named_by]) for _, data in nodes if named_by in data}) == len(
+        nodes
+    ):
+        names = {node: str(data.pop(named_by)) for node, data in nodes}
+    elif named_by and any(named_by in data for _, data in nodes):
+        source.notes.append(
+            f"Not every node has a {named_by} of its own, so nodes go by their ids."
+        )
+    try:
+        sources, targets = [names[edge[0]] for edge in edges], [names[edge[1]] for edge in edges]
+    except KeyError as error:
+        raise source.error(
+            f"an edge names the node {error}, which is not declared. Declare it, or remove the "
+            "edge."
+        ) from None
+    draft = Draft(
+        kind,
+        {names[node]: data for node, data in nodes},
+        sources,
+        targets,
+        by_column([edge[2] for edge in edges]),
+        directed,
+    )
+    attribute_weight(source, draft, options.weight)
+    if draft.weight_column not in (None, "weight"):
+        source.notes.append(f"Weighted by {draft.weight_column!r}.")
+    return draft
 
 
 def assemble(source: Source, draft: Draft, directed: bool | None) -> nx.Graph:

@@ -73,6 +73,20 @@ def parse_edge_list(table: Table, options: Options) -> Draft:
                 "row.",
                 body.lines[row],
             )
+    guessed = (
+        header and None in named_ends(names) and options.source is None and options.header is None
+    )
+    if (
+        guessed
+        and len(body.rows) > 2
+        and len(set(draft.sources)) == len(body.rows)
+        and set(draft.sources).isdisjoint(draft.targets)
+    ):
+        raise table.source.error(
+            f"{names[first]!r} never repeats and shares no id with {names[second]!r}, so this "
+            "looks like a table of nodes. Pass it as nodes=, or name the ends of its edges with "
+            "source= and target=."
+        )
     if konect and konect[1] == "bip":
         draft.sources, draft.targets = (
             [f"left {u}" for u in draft.sources],

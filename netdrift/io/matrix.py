@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdrift.errors import listing, quote
+from netdrift.errors import ReadError, listing, quote
 from netdrift.io import cells, limits
 from netdrift.io.draft import Draft, Options
 from netdrift.io.source import Source
@@ -164,7 +164,14 @@ def _r_name(label: str) -> str:
     return re.sub(r"\W", ".", re.sub(r"^X(?=\d)", "", cells.node_ids([label])[0][0]))
 
 
-def read_values(layout: Layout) -> tuple[list[str] | None, Array]:
+def not_square(table: Table) -> ReadError:
+    return table.source.error(
+        f"{len(table.rows):,} rows of up to {max(map(len, table.rows)):,} fields do not make a "
+        "square matrix. Give every node one row and one column."
+    )
+
+
+def read_values(layout: Layout, *, missing_allowed: bool = False) -> tuple[list[str] | None, Array]:
     """The labels, if any, and the entries with rows and columns in one order. Blanks are NaN."""
     body, source, count = layout.body, layout.body.source, len(layout.body.rows)
     limits.check_limit(count**2, limits.MOST_CELLS, f"The number of entries in {source.name}")
@@ -206,7 +213,7 @@ def read_values(layout: Layout) -> tuple[list[str] | None, Array]:
         marked &= ~half
     np.fill_diagonal(marked, False)
     for i, j in np.argwhere(marked)[:1]:
-        if texts[i * count + order[j]].strip("-–—."):
+        if not missing_allowed and texts[i * count + order[j]].strip("-–—."):
             raise source.error(
                 f"entry {order[j] + 1} is {quote(texts[i * count + order[j]])}. Give a number: 0 "
                 "if there is no flow.",

@@ -59,7 +59,8 @@ def _id_column(as_ids: Columns, known: set[str]) -> str | None:
 def join_nodes(
     graph: nx.Graph, source: Source, values: Columns, as_ids: Columns, *, numbered: bool
 ) -> nx.Graph:
-    known = set(graph)
+    spelt = {str(node): node for node in graph}  # a raster's nodes are tuples
+    known = set(spelt)
     count = len(next(iter(as_ids.values())))
     names = [
         name
@@ -84,6 +85,7 @@ def join_nodes(
         ids = as_ids[key]
     else:
         ids = _row_numbers(source, known, count, as_ids, has_names=bool(names))
+    ids = [spelt.get(node, node) for node in ids]
     seen: set[str] = set()
     for node in ids:
         if node in seen or not node:

@@ -2,17 +2,35 @@
 
 from __future__ import annotations
 
+import importlib
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 
 from netdrift.errors import InputError, check_choice
 from netdrift.io import edge_list, matrix, node_table
+from netdrift.io.demography import demes_graph
+from netdrift.io.detect import detect_format
 from netdrift.io.draft import Draft, Options, assemble
-from netdrift.io.source import PathLike, Source, open_source
+from netdrift.io.sites import coordinate_columns, point_columns, read_sites
+from netdrift.io.source import PathLike, Source, open_source, provenance
 from netdrift.io.table import Table, read_table
+from netdrift.io.workbook import is_workbook, sheet_names
+from netdrift.landscape.raster import read_raster
+from netdrift.landscape.river import downstream_column, river_graph
+from netdrift.landscape.spatial import sites_as_nodes
 
-FORMATS = ("edges", "matrix")
+PARSERS = {
+    "graphml": ("graphml", "GraphML"),
+    "gexf": ("gexf", "GEXF"),
+    "gml": ("gml", "GML"),
+    "pajek": ("pajek", "Pajek"),
+    "dl": ("ucinet", "UCINET DL"),
+    "mtx": ("matrix_market", "Matrix Market"),
+    "json": ("node_link", "node-link JSON"),
+}
+FORMATS = ("edges", "matrix", *PARSERS, "raster", "demes", "kml", "geojson")
 
 
 def read_graph(
@@ -32,6 +50,10 @@ def read_graph(
     format: str | None = None,
 ) -> nx.Graph:
     """Read a network from a file, whatever its extension says.
+
+    It reads edge lists and matrices in text or .xlsx, GraphML, GEXF, GML, Pajek, UCINET DL, Matrix
+    Market and node-link JSON, gzipped or not. Rasters, rivers and Demes models are read with the
+    defaults of their own readers, and a file of sites gives nodes without edges.
 
     A file that can be read in two ways raises `ReadError`, which names the option that settles it.
 
@@ -77,58 +99,119 @@ def read_graph(
     for name, flag in (("directed", directed), ("header", header)):
         if flag not in (None, True, False):
             raise InputError(f"{name}={flag!r} is not valid. Give True, False or None.")
-    options = Options(directed, weight, rows, source, target, header, layer)
     file = open_source(path, encoding)
-    draft = _parse_table(read_table(file, separator, decimal, layer), options, format)
-    graph = assemble(file, draft, directed)
-    files = [file]
-    if nodes is not None:
-        files.append(open_source(nodes, encoding))
-        columns = node_table.table_columns(read_table(files[1], None, decimal), set(graph))
-        graph = node_table.join_nodes(graph, files[1], *columns, numbered=draft.numbered)
-    graph.graph.update(provenance(draft.kind, *files))
+    kind = (
+        detect_format(file)
+        if format is None
+        else "table"
+        if format in ("edges", "matrix")
+        else format
+    )
+    options = Options(directed, weight, rows, source, target, header, layer)
+    node_file, node_sheet = None if nodes is None else open_source(nodes, encoding), None
+    if (
+        is_workbook(file)
+        and layer is None
+        and sorted(map(str.lower, sheet_names(file))) == ["edges", "nodes"]
+    ):
+        layer = "edges"
+        if node_file is None:
+            node_file, node_sheet = replace(file, notes=[]), "nodes"
+    if kind == "table":
+        graph, numbered = _from_table(read_table(file, separator, decimal, layer), options, format)
+    else:
+        _refuse(
+            file,
+            kind,
+            source=source,
+            target=target,
+            header=header,
+            separator=separator,
+            rows=None if rows == "source" or kind in ("dl", "mtx", "pajek") else rows,
+        )
+        graph, numbered = _from_format(file, kind, options)
+    if layer is not None and not file.layered:
+        _refuse(file, "this", layer=layer)
+    if node_file is not None:
+        columns = _node_columns(node_file, set(map(str, graph)), decimal, node_sheet)
+        graph = node_table.join_nodes(graph, node_file, *columns, numbered=numbered)
+        for key in ("notes", "inputs"):
+            graph.graph[key] = [*graph.graph[key], *provenance("", node_file)[key]]
     return graph
 
 
-def provenance(kind: str, *files: Source) -> dict[str, Any]:
-    """The graph attributes that say where a graph came from and how it was read."""
-    return {
-        "format": kind,
-        "notes": [note for file in files for note in file.notes],
-        "inputs": [str(file.path) for file in files if file.path],
-    }
+def _refuse(file: Source, kind: str, **options: Any) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise file.error(f"{name}={value!r} has no meaning for {kind} format. Leave it out.")
 
 
-def _parse_table(table: Table, options: Options, format: str | None) -> Draft:
-    named_columns = (
-        options.source is not None
-        or options.target is not None
-        or not isinstance(options.weight, bool | None)
-    )
+def _assembled(file: Source, draft: Draft, options: Options) -> tuple[nx.Graph, bool]:
+    graph = assemble(file, draft, options.directed)
+    graph.graph.update(provenance(draft.kind, file))
+    return graph, draft.numbered
+
+
+def _from_format(file: Source, kind: str, options: Options) -> tuple[nx.Graph, bool]:
+    if kind in PARSERS:
+        module, title = PARSERS[kind]
+        with file.reading(title):
+            draft = importlib.import_module(f"netdrift.io.formats.{module}").parse(file, options)
+        return _assembled(file, draft, options)
+    _refuse(file, kind, directed=options.directed, weight=options.weight)
+    if kind == "raster":
+        return read_raster(file), False
+    return demes_graph(file, None) if kind == "demes" else sites_as_nodes(read_sites(file)), False
+
+
+def _from_table(table: Table, options: Options, format: str | None) -> tuple[nx.Graph, bool]:
+    named_ends = options.source is not None or options.target is not None
+    detecting = format is None and not named_ends and not edge_list.declares_edges(table)
+    weight = None if isinstance(options.weight, bool) else options.weight
+    if detecting and downstream_column(table.rows[0]) is not None:
+        river = river_graph(table, 0.0, None, None, weight)
+        return river.to_undirected() if options.directed is False else river, False
     layout = None
-    if format == "matrix" or (
-        format is None and not named_columns and not edge_list.declares_edges(table)
-    ):
+    if format == "matrix" or (detecting and weight is None):
         layout = matrix.find_layout(
             table, options.header, certain=format == "matrix" or options.rows == "target"
         )
     if layout is not None:
-        return matrix.matrix_draft(table.source, *matrix.read_values(layout), options)
-    width = max(map(len, table.rows))
-    if format == "matrix" or (
-        format is None
-        and not named_columns
-        and not table.rows[0][0]
-        and width > 2
-        and set(table.rows[0][1:]) & set(table.column(0)[1:])
-    ):
-        raise table.source.error(
-            f"{len(table.rows):,} rows of up to {width:,} fields do not make a square matrix. "
-            "Give every node one row and one column."
+        return _assembled(
+            table.source,
+            matrix.matrix_draft(table.source, *matrix.read_values(layout), options),
+            options,
         )
+    first = table.rows[0]
+    if format == "matrix" or (
+        detecting and len(first) > 2 and not first[0] and set(first[1:]) & set(table.column(0)[1:])
+    ):
+        raise matrix.not_square(table)
+    if (
+        detecting
+        and coordinate_columns(first)
+        and not set(first) & {cell for row in table.rows[1:] for cell in row}
+    ):
+        return sites_as_nodes(
+            read_sites(
+                table.source,
+                separator=None if is_workbook(table.source) else table.separator,
+                decimal=table.decimal,
+            )
+        ), False
     if options.rows == "target":
         raise table.source.error(
             "rows='target' is for matrices, and this is a list of edges. Swap source= and target= "
             "instead."
         )
-    return edge_list.parse_edge_list(table, options)
+    return _assembled(table.source, edge_list.parse_edge_list(table, options), options)
+
+
+def _node_columns(
+    file: Source, known: set[str], decimal: str | None, sheet: str | None
+) -> tuple[node_table.Columns, node_table.Columns]:
+    kind = detect_format(file)
+    if kind not in ("kml", "geojson"):
+        return node_table.table_columns(read_table(file, None, decimal, sheet), known)
+    values, _ = point_columns(file, kind)
+    return values, {name: [str(value) for value in column] for name, column in values.items()}

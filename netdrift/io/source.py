@@ -20,7 +20,7 @@ from typing import IO, Any, TypeAlias
 from netdrift.errors import NetdriftError, ReadError, quote, suggestion, warn
 from netdrift.io import limits
 
-PathLike: TypeAlias = str | os.PathLike[str] | IO[Any]
+PathLike: TypeAlias = "str | os.PathLike[str] | IO[Any] | Source"
 
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,6 +53,7 @@ class Source:
     path: Path | None = None
     encoding: str | None = None
     notes: list[str] = field(default_factory=list)
+    layered: bool = False  # whether its format can hold several networks
 
     def error(self, message: str, line: int | None = None) -> ReadError:
         return ReadError(f"{self.name}{f', line {line}' if line else ''}: {message}")
@@ -155,6 +156,8 @@ def _looks_western(word: str) -> bool:
 
 def open_source(path: PathLike, encoding: str | None = None) -> Source:
     """Read a path, an open file, or "-" for standard input."""
+    if isinstance(path, Source):
+        return path
     if isinstance(path, str) and path == "-":
         source = Source("standard input", sys.stdin.buffer.read(limits.MOST_BYTES + 1))
     elif isinstance(path, str | os.PathLike):
@@ -206,3 +209,12 @@ def _gunzip(source: Source) -> bytes:
             f"the gzip data is damaged ({error}). Download or compress it again."
         ) from None
     return b"".join(pieces)
+
+
+def provenance(kind: str, *files: Source) -> dict[str, Any]:
+    """The graph attributes that say where a graph came from and how it was read."""
+    return {
+        "format": kind,
+        "notes": list(dict.fromkeys(note for file in files for note in file.notes)),
+        "inputs": [str(file.path) for file in files if file.path],
+    }

@@ -16,6 +16,7 @@ import numpy as np
 from netdrift.errors import InputError, check_choice, listing, quote, suggestion
 from netdrift.io import cells
 from netdrift.io.source import Source
+from netdrift.io.workbook import is_workbook, read_sheet
 from netdrift.linalg.arrays import Array
 
 DELIMITERS = "\t;,|"
@@ -148,9 +149,7 @@ def read_table(
 ) -> Table:
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
-    if source.data.startswith(b"PK\x03\x04"):
-        from netdrift.io.workbook import read_sheet
-
+    if is_workbook(source):
         rows, lines = read_sheet(source, sheet)
         return _tidied(Table(source, rows, lines, "\t", decimal))
     if source.data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -175,7 +174,7 @@ def _without_comment_quotes(text: str) -> str:
     return re.sub(r"(?m)^(?:[#%]|//) .*$", lambda match: match[0].replace('"', "'"), text)
 
 
-def _words(line: str) -> list[str]:
+def split_words(line: str) -> list[str]:
     if '"' not in line:
         return line.split() if line.isascii() else re.findall(r"[^ \t]+", line)
     return [bare or quoted.replace('""', '"') for quoted, bare in WORD.findall(line)]
@@ -184,7 +183,9 @@ def _words(line: str) -> list[str]:
 def _split(source: Source, text: str, separator: str) -> tuple[list[list[str]], list[int]]:
     if separator == " ":
         rows = [
-            _words(re.sub(r"\s#\s.*", "", line) if "#" in line[1:] and '"' not in line else line)
+            split_words(
+                re.sub(r"\s#\s.*", "", line) if "#" in line[1:] and '"' not in line else line
+            )
             for line in text.split("\n")
         ]
         return rows, list(range(1, len(rows) + 1))
@@ -233,7 +234,7 @@ def _sniff(text: str) -> str:
     )
     if 2 * scores[best][1] < len(bare) and not (scores[best][1] >= 2 and best in bare[-1]):
         return " "
-    words = [_words(line) for line in bare]
+    words = [split_words(line) for line in bare]
     even = len({len(row) for row in words[1:] or words}) == 1 and len(words[-1]) >= 3
     if (
         best == ","

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -63,9 +64,7 @@ class Network:
         """The node's id, with its label when the id alone says little."""
         node = str(self.nodes[position])
         label = self.attributes[position].get("label") if self.attributes else None
-        plain = (
-            label is None or any(character.isalpha() for character in node) or str(label) == node
-        )
+        plain = label is None or not re.fullmatch(r"n?[\d.]+", node) or str(label) == node
         return node if plain else f"{node} ({label})"
 
     def values(self, source: NodeValues, name: str, *, default: float | None = None) -> Array:

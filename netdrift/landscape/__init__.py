@@ -1,0 +1,1 @@
+"""Rasters, sites and rivers as graphs."""
