@@ -6,7 +6,7 @@ import platform
 
 import numpy as np
 
-from benchmarks import samplers, solver
+from benchmarks import inference, peers, readers, samplers, solver
 
 ALL = {
     "solver": solver.speed,
@@ -14,6 +14,10 @@ ALL = {
     "small": solver.small,
     "large": solver.large,
     "million": solver.million,
+    "peers": peers.peers,
+    "readers": readers.readers,
+    "fit": inference.cost,
+    "coverage": inference.coverage,
     "samplers": samplers.samplers,
     "chain": samplers.chain,
     "approximations": samplers.approximations,

@@ -30,3 +30,10 @@ def header(*names: str) -> None:
 
 def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def side_by_side(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Median times, taken in turn after a warm-up, so that a noisy spell hits all alike."""
+    return list(
+        np.median([[seconds(work) for work in works] for _ in range(rounds + 1)][1:], axis=0)
+    )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
-_NAMESPACES = ("theory", "topologies")
+_NAMESPACES = ("plot", "theory", "topologies")
 _EXPORTS = {
     "analysis": ("Analysis", "analyze"),
     "ancestry.ancestors": ("ConservativeCheck", "ancestor_distribution", "check_conservative"),
@@ -16,6 +16,10 @@ _EXPORTS = {
     "ancestry.differentiation": ("fst", "pairwise_fst"),
     "ancestry.effective": ("effective_size",),
     "ancestry.identity": ("identity_probabilities",),
+    "ancestry.sensitivity": ("edge_sensitivity", "size_sensitivity"),
+    "comparison.rewiring": ("NullModel", "null_model"),
+    "comparison.sweeps": ("sweep",),
+    "comparison.table": ("compare",),
     "errors": (
         "AccuracyWarning",
         "InputError",
@@ -29,7 +33,11 @@ _EXPORTS = {
     "fixation.distribution": ("TimeDistribution", "consensus_times"),
     "fixation.estimate": ("Estimate",),
     "fixation.weak_selection": ("critical_benefit_ratio", "selection_slope"),
+    "inference.fitting": ("fit_migration",),
+    "inference.observed": ("ObservedFst", "observed_fst"),
+    "inference.result": ("Fit",),
     "io.demography": ("from_demes", "to_demes", "to_msprime"),
+    "io.genotypes": ("Genotypes", "read_genotypes"),
     "io.matrix_file": ("read_matrix",),
     "io.read": ("read_graph",),
     "io.sites": ("read_sites",),
@@ -65,6 +73,7 @@ def _load(name: str) -> Any:
 
 
 if TYPE_CHECKING:
+    from netdrift import plot as plot
     from netdrift import theory as theory
     from netdrift import topologies as topologies
     from netdrift.analysis import Analysis as Analysis
@@ -77,6 +86,12 @@ if TYPE_CHECKING:
     from netdrift.ancestry.differentiation import pairwise_fst as pairwise_fst
     from netdrift.ancestry.effective import effective_size as effective_size
     from netdrift.ancestry.identity import identity_probabilities as identity_probabilities
+    from netdrift.ancestry.sensitivity import edge_sensitivity as edge_sensitivity
+    from netdrift.ancestry.sensitivity import size_sensitivity as size_sensitivity
+    from netdrift.comparison.rewiring import NullModel as NullModel
+    from netdrift.comparison.rewiring import null_model as null_model
+    from netdrift.comparison.sweeps import sweep as sweep
+    from netdrift.comparison.table import compare as compare
     from netdrift.errors import AccuracyWarning as AccuracyWarning
     from netdrift.errors import InputError as InputError
     from netdrift.errors import NetdriftError as NetdriftError
@@ -91,9 +106,15 @@ if TYPE_CHECKING:
     from netdrift.fixation.estimate import Estimate as Estimate
     from netdrift.fixation.weak_selection import critical_benefit_ratio as critical_benefit_ratio
     from netdrift.fixation.weak_selection import selection_slope as selection_slope
+    from netdrift.inference.fitting import fit_migration as fit_migration
+    from netdrift.inference.observed import ObservedFst as ObservedFst
+    from netdrift.inference.observed import observed_fst as observed_fst
+    from netdrift.inference.result import Fit as Fit
     from netdrift.io.demography import from_demes as from_demes
     from netdrift.io.demography import to_demes as to_demes
     from netdrift.io.demography import to_msprime as to_msprime
+    from netdrift.io.genotypes import Genotypes as Genotypes
+    from netdrift.io.genotypes import read_genotypes as read_genotypes
     from netdrift.io.matrix_file import read_matrix as read_matrix
     from netdrift.io.read import read_graph as read_graph
     from netdrift.io.sites import read_sites as read_sites

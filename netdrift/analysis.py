@@ -129,6 +129,15 @@ class Analysis:
         )
         return result
 
+    def _node_table(self) -> pd.DataFrame:
+        nodes = self.conservative.flows.copy()
+        nodes.insert(0, "size", self.population._size)
+        if self.ancestor_distribution is not None:
+            nodes["ancestor_share"] = self.ancestor_distribution.to_numpy()
+        if "coalescence_times" not in self.omitted:
+            nodes["within_time"] = solved_times(self.population).matrix.diagonal()
+        return nodes
+
     def _rows(self) -> list[tuple[str, str]]:
         pop = self.population
         rows = [

@@ -6,7 +6,7 @@ import html
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 Rows: TypeAlias = Sequence[tuple[str, str]]
 
@@ -50,3 +50,37 @@ def as_html(rows: Rows) -> str:
         for label, text in rows
     )
     return f"<table>{body}</table>"
+
+
+def cell(value: Any) -> str:
+    """A table entry, to four digits."""
+    value = value.item() if getattr(value, "shape", None) == () else value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float) and value == value:
+        return number(value, 4)
+    return "–" if str(value) in ("None", "nan", "<NA>") else printable(str(value))
+
+
+def cells_of(table: Any) -> list[list[str]]:
+    """A DataFrame as rows of text, headings first."""
+    head = [
+        str(name or "").replace("_", " ") if str(name).islower() else str(name or "")
+        for name in (table.index.name, *table.columns)
+    ]
+    return [
+        head,
+        *([printable(str(label)), *map(cell, row)] for label, *row in table.itertuples(name=None)),
+    ]
+
+
+def as_table(table: Any) -> str:
+    rows = cells_of(table)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            text.rjust(width) if k else text.ljust(width)
+            for k, (text, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in rows
+    )

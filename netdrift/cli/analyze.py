@@ -1,9 +1,10 @@
 """`netdrift analyze`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import netdrift as nd
-from netdrift.cli.options import FileOptions, GraphArgument, ModelOptions, OutputOptions
+from netdrift.cli.options import FileOptions, GraphArgument, ModelOptions, OutputOptions, Report
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -12,28 +13,35 @@ TABLES = ("node_statistics.csv", "coalescence_times.csv", "pairwise_fst.csv", "s
 
 
 def analyze(
-    graph: GraphArgument, *, model_options: ModelOptions, file: FileOptions, output: OutputOptions
+    graph: GraphArgument,
+    *,
+    report: Report = None,
+    model_options: ModelOptions,
+    file: FileOptions,
+    output: OutputOptions,
 ) -> None:
     """Ancestors, coalescence times, F_ST and N_e, exactly."""
     from netdrift.cli import console, loading, results
 
     network = loading.load_graph(graph, file)
     inputs = network.graph.get("inputs", [])
-    results.check_destinations(output, TABLES, inputs)
+    results.check_destinations(output, TABLES, inputs, report)
     pop = loading.build_population(network, model_options)
     if 3000 < len(pop) < 20_000:
         console.tell(f"Solving for every pair of {len(pop):,} nodes; this can take minutes.")
     result = nd.analyze(pop)
-    results.deliver(output, result._rows(), result.to_dict, lambda: _tables(result), inputs)
+    results.deliver(
+        output,
+        result._rows(),
+        result.to_dict,
+        lambda: _tables(result),
+        inputs,
+        report,
+        lambda contents: contents.analysis_page(result, Path(graph).name),
+    )
 
 
 def _tables(result: "nd.Analysis") -> "dict[str, pd.DataFrame | None]":
-    nodes, times = result.conservative.flows.copy(), result.coalescence_times
-    nodes.insert(0, "size", result.population.sizes.to_numpy())
-    if result.ancestor_distribution is not None:
-        nodes["ancestor_share"] = result.ancestor_distribution.to_numpy()
-    if times is not None:
-        nodes["within_time"] = times.to_numpy().diagonal()
     pairwise, between_sites = result.pairwise_fst, None
     network = result.population._network
     sites = {
@@ -49,4 +57,10 @@ def _tables(result: "nd.Analysis") -> "dict[str, pd.DataFrame | None]":
             .set_axis(list(sites), axis=1)
             .rename_axis("site")
         )
-    return dict(zip(TABLES, (nodes, times, pairwise, between_sites), strict=True))
+    return dict(
+        zip(
+            TABLES,
+            (result._node_table(), result.coalescence_times, pairwise, between_sites),
+            strict=True,
+        )
+    )

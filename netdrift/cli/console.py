@@ -6,6 +6,7 @@ import json
 import re
 import shutil
 import sys
+from dataclasses import dataclass, field
 from typing import Any
 
 from netdrift import wording
@@ -18,6 +19,7 @@ SPECIAL = {
     "geographic=False": "--planar",
     "next_down=": "--target",
     "reach=": "--source",
+    "rescale=True": "--rescale",
     "header=True": "--header",
     "header=False": "--no-header",
     "nd.largest_component(graph) (--largest-component on the command line)": "--largest-component",
@@ -31,8 +33,20 @@ FLAGS = "|".join(
     """weights_are migration size ploidy rule attention prestige weight rows source target separator
     decimal encoding layer format model method replicates time_limit max_time competition initial
     given coarsen values neighbors kernel scale connect radius time times dynamics covariates
-    upstream s mutation step nodata nodes k time_slice""".split()  # noqa: SIM905
+    upstream s mutation step nodata nodes k time_slice
+    site_column genotype_format resample folds statistics ensemble""".split()  # noqa: SIM905
 )
+
+
+@dataclass
+class Invocation:
+    """What a report must repeat: the command as typed, and the warnings so far."""
+
+    command: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+
+invocation = Invocation()
 
 
 def in_flags(text: str) -> str:
@@ -53,9 +67,9 @@ def tell(message: str) -> None:
     print(wording.printable(in_flags(message)), file=sys.stderr)
 
 
-def show(rows: wording.Rows) -> None:
+def text_of(rows: wording.Rows) -> str:
     width = min(shutil.get_terminal_size((100, 24)).columns, 110)
-    print(wording.as_text([(label, in_flags(text)) for label, text in rows], width))
+    return wording.as_text([(label, in_flags(text)) for label, text in rows], width)
 
 
 def show_json(data: Any) -> None:

@@ -6,14 +6,15 @@ import dataclasses
 import inspect
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import networkx as nx
 
 import netdrift as nd
 from netdrift.cli.options import FileOptions, ModelOptions
-from netdrift.errors import InputError, ReadError, check_choice, listing, warn
+from netdrift.errors import InputError, NetdriftError, ReadError, check_choice, listing, warn
 from netdrift.io import cells
 from netdrift.io.demography import demes_graph
 from netdrift.io.detect import detect_format
@@ -37,14 +38,37 @@ def refuse(unused: Any, where: str) -> None:
         raise InputError(f"{flags} would have no effect {where}. Remove it.")
 
 
-def load_graph(spec: str, file: FileOptions, *, strict: bool = True) -> nx.Graph:
+@contextmanager
+def renaming(**flags: str) -> Iterator[None]:
+    """For an argument whose flag has another name, put that name in any error."""
+    try:
+        yield
+    except NetdriftError as error:
+        message = re.sub(
+            rf"\b({'|'.join(flags)})=", lambda match: flags[match[1]] + "=", str(error)
+        )
+        raise type(error)(message) from None
+
+
+def model_flags(options: ModelOptions) -> str:
+    flags = " ".join(
+        f"--{name.replace('_', '-')} {value}" for name, value in given(options).items()
+    )
+    return f" ({flags})" if flags else ""
+
+
+def is_topology(spec: str) -> bool:
+    return not os.path.exists(spec) and (
+        nd.topologies.is_recipe(spec) or spec in nd.topologies.RECIPES
+    )
+
+
+def load_graph(spec: str, file: FileOptions, *, strict: bool = True, rng: int = 0) -> nx.Graph:
     flags = given(file)
     flags.pop("largest_component", None)
-    if not os.path.exists(spec) and (
-        nd.topologies.is_recipe(spec) or spec in nd.topologies.RECIPES
-    ):
+    if is_topology(spec):
         refuse(strict and flags, "on a generated topology")
-        graph = nd.topologies.from_recipe(spec)
+        graph = nd.topologies.from_recipe(spec, rng=rng)
         graph.graph["format"] = spec + (
             f", seed {graph.graph['seed']}" if "seed" in graph.graph and "seed" not in spec else ""
         )
@@ -82,10 +106,8 @@ def _read(spec: str, flags: dict[str, Any], strict: bool) -> nx.Graph:
             source, **take("values", "neighbors", "coarsen", "nodata", "sizes", "sites")
         )
     elif kind == "demes":
-        try:
+        with renaming(time="time_slice"):
             graph = demes_graph(source, flags.pop("time_slice", None))
-        except ReadError as error:
-            raise ReadError(str(error).replace("time=", "time_slice=")) from None
     elif "upstream" in flags:
         ends = {"reach": flags.pop("source", None), "next_down": flags.pop("target", None)}
         graph = nd.read_river(source, **ends, **take("upstream", "weight", "separator", "decimal"))

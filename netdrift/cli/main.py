@@ -1,6 +1,7 @@
 """The entry point: registers the commands, and turns errors into one message and an exit code."""
 
 import io
+import shlex
 import sys
 import warnings
 from typing import Annotated, Any
@@ -10,6 +11,8 @@ import typer
 import netdrift
 from netdrift.cli import console
 from netdrift.cli.analyze import analyze
+from netdrift.cli.compare import compare
+from netdrift.cli.fit import fit
 from netdrift.cli.fixation import fixation
 from netdrift.cli.options import with_option_groups
 from netdrift.cli.simulate import simulate
@@ -21,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (analyze, fixation, simulate):
+for command in (analyze, fixation, simulate, compare, fit):
     app.command(no_args_is_help=True)(with_option_groups(command))
 
 
@@ -47,11 +50,14 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    seen: set[str] = set()
+    seen: list[str] = []
+    console.invocation = console.Invocation(
+        shlex.join(["netdrift", *(sys.argv[1:] if arguments is None else arguments)]), seen
+    )
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in seen:
-            seen.add(str(message))
+        if console.in_flags(str(message)) not in seen:
+            seen.append(console.in_flags(str(message)))
             console.tell(f"warning: {message}")
 
     with warnings.catch_warnings():

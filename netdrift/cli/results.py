@@ -35,9 +35,17 @@ def deliver(
     summary: Callable[[], dict[str, Any]],
     tables: Callable[[], Mapping[str, pd.DataFrame | None]],
     inputs: list[str],
-    extra: Mapping[Path, bytes] | None = None,
+    report: Path | None = None,
+    page: Callable[[Any], Any] | None = None,
 ) -> None:
-    files = dict(extra or {})
+    """`page` takes the module of report contents, which is loaded only if a report is wanted."""
+    files = {}
+    if report is not None and page is not None:
+        from netdrift.report import contents
+
+        sheet = page(contents)
+        sheet.summary = [(label, console.in_flags(text)) for label, text in sheet.summary]
+        files[report] = sheet.render(console.invocation.command, console.invocation.warnings)
     if output.out is not None:
         files[output.out / "summary.json"] = (
             json.dumps(summary(), indent=2, allow_nan=False) + "\n"
@@ -54,8 +62,8 @@ def deliver(
     if output.json:
         console.show_json(summary())
     elif isinstance(rows, str):
-        print(wording.printable(rows))
+        print(rows)
     else:
-        console.show(rows)
+        print(console.text_of(rows))
     if files:
         console.tell("Wrote " + ", ".join(map(str, files)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
@@ -55,6 +56,15 @@ def mostly_numbers(cells: Sequence[str]) -> bool:
 def key(name: object) -> str:
     """A heading without its case, spaces or punctuation."""
     return re.sub(r"[\W_]+", "", str(name).casefold())
+
+
+def fold(text: str) -> str:
+    """One spelling for ids that look the same: composed accents and ordinary spaces."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
+
+
+def is_total(label: str) -> bool:
+    return key(label) in ("total", "totals", "sum", "grandtotal")
 
 
 def parse_numbers(
@@ -123,6 +133,11 @@ def node_ids(*columns: Sequence[str]) -> list[list[str]]:
         }
     else:
         names = {text: unguard(text) for text in distinct if text.startswith("'")}
+        names |= {
+            text: fold(text)
+            for text in distinct
+            if not text.isascii() and fold(text) != text and fold(text) in distinct
+        }
     return [
         [names.get(text, text) for text in column] if names else list(column) for column in columns
     ]

@@ -22,7 +22,7 @@ def detect_format(source: Source) -> str:
     if source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return "table"
     head = source.text[:200_000].lstrip()
-    if head[:14].lower() == "%%matrixmarket":
+    if "%%matrixmarket" in head[:40].lower():
         return "mtx"
     if re.match(r"<(\?xml|!|(\w+:)?(graphml|gexf|kml|html)\b)", head):
         if root := re.search(r"<(?:\w+:)?(graphml|gexf|kml)\b", head):
@@ -31,11 +31,11 @@ def detect_format(source: Source) -> str:
             "this is XML or HTML, but not GraphML, GEXF or KML. If it was downloaded, it may be a "
             "web page rather than the file."
         )
-    if re.match(r'\{\s*["}]|\[\s*[\[{]', head):
+    bare = re.sub(r"(?m)^[ \t]*(?:[#%]|//).*$", "", head).lstrip()
+    if re.match(r'\{\s*["}]|\[\s*[\[{]', bare):
         if re.search(r'"type"\s*:\s*"Feature', head):
             return "geojson"
         return "demes" if '"demes"' in head and '"time_units"' in head else "json"
-    bare = re.sub(r"(?m)^[ \t]*[#%].*$", "", head).lstrip()
     for name, pattern in SIGNATURES.items():
         if re.match(pattern, bare):
             return name

@@ -10,7 +10,7 @@ import numpy as np
 
 from netdrift.errors import listing, quote
 from netdrift.io import cells
-from netdrift.io.draft import Draft, Options, choose_weight
+from netdrift.io.draft import WEIGHT_NAMES, Draft, Options, choose_weight
 from netdrift.io.table import Table, usual_width
 
 SUFFIX = "(node|id|name|label|site|pop|population|deme|patch|code|country|county|region|vertex)*"
@@ -87,6 +87,19 @@ def parse_edge_list(table: Table, options: Options) -> Draft:
             "looks like a table of nodes. Pass it as nodes=, or name the ends of its edges with "
             "source= and target=."
         )
+    spellings = {node.casefold(): node for node in sorted({*draft.sources, *draft.targets})}
+    if twin := next(
+        (
+            node
+            for node in (*draft.sources, *draft.targets)
+            if len(node) > 2 and spellings[node.casefold()] != node
+        ),
+        None,
+    ):
+        table.source.notes.append(
+            f"{twin!r} and {spellings[twin.casefold()]!r} differ only in case, and are different "
+            "nodes."
+        )
     if konect and konect[1] == "bip":
         draft.sources, draft.targets = (
             [f"left {u}" for u in draft.sources],
@@ -157,7 +170,7 @@ def _has_header(table: Table, options: Options) -> bool:
         return True
     named = None not in named_ends(first)
     if not body.rows or any(map(cells.is_number, first)):
-        return named and not any(map(cells.is_number, first))
+        return (named or len(first) > 2) and not any(map(cells.is_number, first))
     numeric = [cells.mostly_numbers(body.column(k)) for k in range(len(first))]
     words = {
         name for name, is_numeric in zip(first, numeric, strict=True) if name and not is_numeric
@@ -194,6 +207,8 @@ def _end_columns(
         free = [
             k for k in range(len(names)) if k not in (first, second, weight) and (names[k] or k)
         ]
+        if (first, second) != (None, None):
+            free = [k for k in free if cells.key(names[k]) not in {"weight", *WEIGHT_NAMES}]
         free = _likely_ids(body, names, free) if first is None and second is None else free
         if len(free) < (first is None) + (second is None):
             raise body.source.error(

@@ -161,7 +161,7 @@ def _in_order(labels: list[str]) -> bool:
 
 def _r_name(label: str) -> str:
     """R rewrites column names, so that '36001' heads a column as 'X36001' and 'A b' as 'A.b'."""
-    return re.sub(r"\W", ".", re.sub(r"^X(?=\d)", "", cells.node_ids([label])[0][0]))
+    return re.sub(r"\W", ".", re.sub(r"^X(?=\d)", "", cells.fold(cells.node_ids([label])[0][0])))
 
 
 def not_square(table: Table) -> ReadError:
@@ -236,7 +236,7 @@ def _labels(source: Source, layout: Layout) -> tuple[list[str] | None, list[int]
             raise source.error(
                 f"the label {quote(odd[0])} is blank or repeated. Give each row and column its own."
             )
-    for spell in (str, _r_name):
+    for spell in (str, _r_name, lambda label: cells.fold(label).casefold()):
         place = {spell(label): k for k, label in enumerate(across)}
         if len(place) == len(down) and place.keys() == set(map(spell, down)):
             return down, [place[spell(label)] for label in down]
@@ -257,7 +257,7 @@ def _labels(source: Source, layout: Layout) -> tuple[list[str] | None, list[int]
 
 
 def _refuse_totals(source: Source, labels: list[str] | None) -> None:
-    if labels and cells.key(labels[-1]) in ("total", "totals", "sum", "grandtotal"):
+    if labels and cells.is_total(labels[-1]):
         raise source.error(
             f"the last row and column, {labels[-1]!r}, look like totals. Remove them, or rename "
             "that node."
@@ -279,6 +279,8 @@ def matrix_draft(
     if half is not None and not options.directed:
         values = np.where(half, values.T, values)
         source.notes.append("One triangle is blank, so the matrix is taken as symmetric.")
+    if gaps := int(np.isnan(values).sum() - np.isnan(values.diagonal()).sum()):
+        source.notes.append(f"{gaps:,} blank entries were taken as 0.")
     values = np.nan_to_num(values.T if options.rows == "target" else values)
     symmetric = np.array_equal(values, values.T)
     if not symmetric:

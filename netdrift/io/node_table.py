@@ -85,7 +85,8 @@ def join_nodes(
         ids = as_ids[key]
     else:
         ids = _row_numbers(source, known, count, as_ids, has_names=bool(names))
-    ids = [spelt.get(node, node) for node in ids]
+    alike = {cells.fold(text): node for text, node in spelt.items()}
+    ids = [spelt.get(node, alike.get(cells.fold(node), node)) for node in ids]
     seen: set[str] = set()
     for node in ids:
         if node in seen or not node:

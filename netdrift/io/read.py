@@ -135,6 +135,8 @@ def read_graph(
     if node_file is not None:
         columns = _node_columns(node_file, set(map(str, graph)), decimal, node_sheet)
         graph = node_table.join_nodes(graph, node_file, *columns, numbered=numbered)
+        if detect_format(node_file) in ("kml", "geojson"):
+            graph.graph["geographic"] = point_columns(node_file, detect_format(node_file))[1]
         for key in ("notes", "inputs"):
             graph.graph[key] = [*graph.graph[key], *provenance("", node_file)[key]]
     return graph

@@ -88,6 +88,10 @@ def read_sites(
     sites = pd.DataFrame(
         columns, index=pd.Index(ids or [str(k) for k in range(len(columns["x"]))], name="site")
     )
+    if cells.is_total(sites.index[-1]):
+        raise source.error(
+            f"the last row, {sites.index[-1]!r}, looks like totals. Remove it, or rename that site."
+        )
     if sites.index.has_duplicates:
         raise source.error(
             f"the site {quote(sites.index[sites.index.duplicated()][0])} appears twice. Give each "

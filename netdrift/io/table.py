@@ -322,7 +322,12 @@ def _count_titles(rows: list[list[str]], lines: list[int], separator: str) -> in
             or not (
                 alone
                 or misfit
-                or (above_header and len(below) >= usual - 1 and filled[count + 1] > 1)
+                or (
+                    above_header
+                    and len(below) >= usual - 1
+                    and filled[count + 1] >= max(2, max(filled[count + 1 :]) - 1)
+                    and not all(map(cells.is_missing, below))
+                )
             )
         ):
             break

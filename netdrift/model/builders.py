@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from netdrift.errors import check_count, warn
@@ -176,7 +177,7 @@ def speakers(
     sizes = _sizes(network, size, smallest=1.0)
     heed = weights.heeded(network, attention, prestige)
     rates = weights.speaker_rates(network, sizes, heed)
-    return _from_rates(
+    pop = _from_rates(
         "speakers",
         network,
         sizes,
@@ -186,6 +187,7 @@ def speakers(
         attention=float(attention),
         prestige=prestige is not None,
     )
+    return replace(pop, _heed=heed)
 
 
 def _sizes(network: Network, size: NodeValues, smallest: float) -> Array:

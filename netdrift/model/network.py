@@ -60,6 +60,14 @@ class Network:
             )
         return found
 
+    def edge_index(self, sources: Array, targets: Array) -> pd.MultiIndex:
+        return pd.MultiIndex([self.index] * 2, [sources, targets], names=["source", "target"])
+
+    def site_positions(self, names: Iterable[Any], where: str) -> Array:
+        """The positions of nodes, or of the sites that were snapped to a raster."""
+        sites = self.info.get("sites") or {}
+        return np.array([self.position(sites.get(name, name), where) for name in names], dtype=int)
+
     def describe(self, position: int) -> str:
         """The node's id, with its label when the id alone says little."""
         node = str(self.nodes[position])
@@ -77,7 +85,7 @@ class Network:
                 f"No {what} for node {listing(missing)}. Give every node one, "
                 f"or pass one number for all, such as {name}=100."
             )
-        values, bad = _as_numbers(
+        values, bad = as_numbers(
             [default if value is None else value for value in raw] if missing else raw
         )
         if bad is not None:
@@ -162,7 +170,7 @@ def _spelling(node: Any) -> str:
     )
 
 
-def _as_numbers(raw: list[Any]) -> tuple[Array, int | None]:
+def as_numbers(raw: list[Any]) -> tuple[Array, int | None]:
     """The values as floats, and the position of the first that is not a finite number."""
     if all(issubclass(kind, numbers.Real | Decimal | np.bool_) for kind in set(map(type, raw))):
         values = np.array(raw, dtype=float)
@@ -176,7 +184,7 @@ def _checked_weights(
     raw: Any, nodes: tuple[Hashable, ...], sources: Array, targets: Array
 ) -> Array:
     numeric = isinstance(raw, np.ndarray) and raw.dtype.kind in "biuf"
-    values = raw.astype(float) if numeric else _as_numbers(list(raw))[0]
+    values = raw.astype(float) if numeric else as_numbers(list(raw))[0]
     valid = np.isfinite(values) & (values >= 0)
     if not valid.all():
         k = int(np.argmin(valid))

@@ -59,6 +59,7 @@ class Population:
     _hops: Sparse  # the rate, or chance per generation, of a lineage moving from row to column
     _local: Array  # the same for a parent in the lineage's own node
     _options: Mapping[str, Any]
+    _heed: Array | None = None  # for speakers, the attention paid to each
     _cache: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:

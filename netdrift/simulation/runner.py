@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,6 +49,19 @@ class Sampling:
         return cls(replicates, resolve_seed(rng), horizon, seconds, progress)
 
 
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+@contextmanager
+def sampler_threads(count: int | None) -> Iterator[None]:
+    """Override numba's thread count, as a worker that shares its machine must."""
+    token = _threads.set(count)
+    try:
+        yield
+    finally:
+        _threads.reset(token)
+
+
 def run(kernel: Callable[..., None], sampling: Sampling, title: str, *arguments: Any) -> Array:
     """Call kernel(job, first, end, *arguments) over all replicates, and return their statuses."""
     import numba
@@ -57,7 +72,7 @@ def run(kernel: Callable[..., None], sampling: Sampling, title: str, *arguments:
     if not kernel.signatures:  # type: ignore[attr-defined]
         # Compiling here leaves it open to Ctrl-C, and off the clock.
         kernel.compile(tuple(map(numba.typeof, (job, 0, 0, *arguments))))  # type: ignore[attr-defined]
-    threads = min(numba.get_num_threads(), total)
+    threads = min(_threads.get() or numba.get_num_threads(), total)
     block = max(1, total // (32 * threads))
     firsts = itertools.count(0, block)
 

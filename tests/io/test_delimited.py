@@ -100,6 +100,14 @@ def test_ids():
     assert len(read("% bip unweighted\n1 1\n1 2")) == 3
 
 
+def test_ids_that_look_the_same_are_the_same():
+    assert list(read("from,to\nSão X,b\nb,Sa\u0303o\xa0X")) == ["São X", "b"]
+    assert read("from,to\nKöln,b", nodes=io.StringIO("id,n\nKo\u0308ln,5\nb,6")).nodes["Köln"] == {
+        "n": 5
+    }
+    assert weights(read(",A,B\na,0,1\nb,2,0")) == {("a", "b"): 1, ("b", "a"): 2}
+
+
 def test_direction_as_stated_or_asked():
     assert read("Source,Target,Type\na,b,Directed").is_directed()
     assert read("# Directed graph: x\n1 2\n2 3").is_directed()
@@ -146,6 +154,12 @@ def test_ambiguity_names_the_option_that_settles_it(text, message, options):
         (",a,b,c\na,0,1,1\nb,1,0,1", "square"),
         (",a,b,Total\na,0,1,1\nb,2,0,2\nTotal,2,1,3", "totals"),
         ("  \n", "empty"),
+        ("source,weight\na,1\nb,2", "too few columns"),
+        (",a,b,c", "no rows"),
+        ("reach,next_down,km\n,-,-\n1,2,0.5\n2,0,1", "line 2: the reach '' is blank"),
+        ('// note\n{"links": [{"source": 1, "target": 2}]}', "not valid JSON"),
+        ("site,x,y\na,1,2\nb,2,3\nTotal,3,5", "totals"),
+        ("county,population\n1,500\n2,600\n3,700", "table of nodes"),
     ],
 )
 def test_faults_are_located(text, message):

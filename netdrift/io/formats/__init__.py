@@ -1,1 +1,1 @@
-"""One parser per network format. Each turns a `Source` into a `Draft`."""
+"""One parser per file format."""

@@ -16,7 +16,6 @@ from netdrift.linalg.dense import largest
 from netdrift.linalg.pair.chain import EliminationRoute, PairChain
 from netdrift.linalg.pair.secular import SecularEquation
 from netdrift.linalg.pair.solver import GOOD_ENOUGH, PairSolver, Route
-from netdrift.linalg.pair.system import PairSystem
 from netdrift.linalg.perron import Bracket, slowest_rate
 
 MOST_SHIFTS = 12
@@ -126,47 +125,3 @@ class _InverseIteration:
         slack = self.noise / smallest
         found = Bracket(max(0.0, float(ratios.min()) - slack), float(ratios.max()) + slack)
         return found.widened(100 * ROUNDOFF), estimate
-
-
-def slow_modes(solver: PairSolver, rate: float) -> tuple[Array, Array, float]:
-    """The right and left eigenvectors for `rate`, and the relative change in their last step."""
-    system: PairSystem = solver.system
-    worst, vectors = np.inf, [system.ones(), system.ones()]
-    with np.errstate(all="ignore"):
-        for route in solver.shifted(-rate * (1 - 1e-4)).routes():
-            vectors = [system.ones(), system.restrict(np.outer(system.law, system.law))]
-            worst = max(_converge(system, route, rate, vectors, side) for side in (0, 1))
-            if worst < 1e-7:
-                break
-    return vectors[0], vectors[1], worst
-
-
-def _converge(
-    system: PairSystem, route: Route, rate: float, vectors: list[Array], side: int
-) -> float:
-    """Inverse iteration on vectors[side], in place, judged where the other vector has weight."""
-    x = system.restrict(route.solve(system.weigh(vectors[side]), bool(side)))
-    change = np.inf
-    for _ in range(60):
-        x /= x.sum()
-        image = (
-            system.apply_transposed(x) if side else system.apply(x, 1e-10 * rate * largest(x))[0]
-        )
-        updated = x + system.restrict(route.solve(rate * system.weigh(x) - image, bool(side)))
-        updated /= updated.sum()
-        other = np.abs(vectors[1 - side])
-        previous, change = (
-            change,
-            float(np.vdot(other, np.abs(updated - x)) / np.vdot(other, np.abs(x))),
-        )
-        x = updated
-        if (
-            change < 1e-10
-            or change * change < 1e-10 * previous < np.inf
-            or not change < 2 * previous
-        ):
-            break
-    vectors[side] = x
-    return (
-        change * min(1.0, 3 * change / previous) if np.isfinite(change) and previous > 0 else np.inf
-    )

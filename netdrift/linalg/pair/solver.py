@@ -39,8 +39,10 @@ class Solution(NamedTuple):
 class PairSolver:
     """Solves M(X) = 1, and keeps the route that worked for later solves with the same M."""
 
-    def __init__(self, system: PairSystem, modes: Modes | None = None) -> None:
-        self.system, self._modes = system, modes
+    def __init__(
+        self, system: PairSystem, modes: Modes | None = None, *, eliminate: bool = True
+    ) -> None:
+        self.system, self._modes, self.eliminate = system, modes, eliminate
         self.target = 1e-13 if system.size < SINGLE_PRECISION_FROM else 1e-10
         self.route: Route | None = None
 
@@ -94,7 +96,7 @@ class PairSolver:
         if size == len(self.system.pinned) == 1:
             return Solution(np.zeros((1, 1)), 0.0, "direct")
         best = None
-        for route in self.routes():
+        for route in self.routes(eliminate=self.eliminate):
             with np.errstate(all="ignore"):
                 found = self._certified(route)
             if isinstance(route, EliminationRoute) and route.error_bound < found.error_bound:

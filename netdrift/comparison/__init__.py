@@ -1,0 +1,1 @@
+"""Many populations side by side: tables, sweeps and null models."""

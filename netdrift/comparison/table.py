@@ -1,0 +1,76 @@
+"""`compare`: one row per population."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+
+from netdrift.comparison.running import Run
+from netdrift.errors import InputError
+from netdrift.linalg.seeds import Rng
+from netdrift.model.network import node_index
+from netdrift.model.population import Population
+
+
+def compare(
+    populations: Mapping[Any, Any] | Sequence[Any],
+    *,
+    statistics: Sequence[str] | None = None,
+    replicates: int | None = None,
+    rng: Rng = None,
+    executor: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Measure several populations in one table. A case that fails becomes a row with its `error`.
+
+    Parameters
+    ----------
+    populations : mapping or sequence
+        By name: a `Population`, a graph (for the voter model), or a function that returns either.
+    statistics : sequence of str, optional
+        Some of "structure", "ancestors", "fst", "effective_size", "consensus_time", "selection".
+    replicates : int, optional
+        Runs for each sampled consensus time. By default up to 1,000, and fewer where runs are long.
+    rng : int or numpy.random.Generator, optional
+        The seed used is in ``attrs["seed"]``.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to run the cases. The results are the same anywhere.
+    checkpoint : path, optional
+        Finished rows are added to this file, and reused when their inputs have not changed.
+    progress : bool, optional
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``degree_heterogeneity`` is <k^2> / <k>^2. ``ancestor_concentration`` is sum pi_i^2 / w_i
+        for census shares w: 1 when conservative, and more as ancestry gathers. ``consensus_time``
+        is from all-distinct types; the structured coalescent has none. ``relative_slope`` is
+        `selection_slope` over a well-mixed population's, and ``selection`` names its side of 1.
+
+    Examples
+    --------
+    >>> table = nd.compare({"star": nx.star_graph(9), "ring": nx.cycle_graph(10)}, rng=1)
+    >>> table["selection"].to_dict()
+    {'star': 'suppressor', 'ring': 'neither'}
+    """
+    if isinstance(populations, nx.Graph | Population | str) or not populations:
+        raise InputError(
+            "populations must hold one or more cases. Pass a mapping such as {'star': pop}."
+        )
+    named: Mapping[Hashable, Any] = (
+        populations if isinstance(populations, Mapping) else dict(enumerate(populations))
+    )
+    run = Run(statistics, replicates, rng, executor, checkpoint, progress)
+    table = run.table([(str(name), partial(_build, case)) for name, case in named.items()])
+    table.index = node_index(named, "name")
+    return table
+
+
+def _build(case: Any) -> Any:
+    return case() if callable(case) else case

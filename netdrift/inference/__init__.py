@@ -1,0 +1,1 @@
+"""From observed differentiation back to migration."""

@@ -1,0 +1,180 @@
+import json
+import pickle
+
+import networkx as nx
+import numpy as np
+import pytest
+from pytest import approx
+
+import netdrift as nd
+from netdrift.inference import models, optimise
+from netdrift.inference.design import make_design
+from tests.landscapes import TRUTH, landscape, simulated_counts
+
+COVARIATES = ["barrier", "downstream"]
+
+
+def noise_free(graph, every=1):
+    return nd.pairwise_fst(nd.structured_coalescent(graph)).iloc[::every, ::every]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_it_recovers_a_known_model_from_some_of_the_nodes(seed):
+    rng = np.random.default_rng(seed)
+    truth = {
+        "intercept": rng.uniform(-7, -3.5),
+        "barrier": rng.uniform(-3, 0),
+        "downstream": rng.uniform(-1.5, 1.5),
+        "distance": rng.uniform(-8e-4, 0),
+    }
+    graph = landscape(5, 6, truth)
+    nx.set_node_attributes(
+        graph, dict(zip(graph, rng.integers(20, 200, 30).tolist(), strict=True)), "size"
+    )
+    observed = noise_free(graph, 2)
+    fit = nd.fit_migration(graph, observed, covariates=list(truth)[1:])
+    assert fit.coefficients.to_dict() == approx(truth, rel=1e-5) and fit.converged
+    assert nd.pairwise_fst(fit.population).iloc[::2, ::2].to_numpy() == approx(
+        observed.to_numpy(), abs=1e-8
+    )
+    assert np.abs(fit.residuals.to_numpy()).max() < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("make", "point"), [(models.coalescent, [-4, -0.3, 0.4]), (models.resistance, [-0.3, 0.4])]
+)
+def test_derivatives_are_exact(make, point):
+    graph = landscape(3, 4)
+    model = make(make_design(graph, noise_free(graph), COVARIATES, "size", 1, False))
+    steps = [
+        (model(point + h).values - model(point - h).values) / 2e-5
+        for h in 1e-5 * np.eye(len(point))
+    ]
+    assert model(np.array(point)).slopes() == approx(np.array(steps), abs=1e-8)
+
+
+def test_only_the_product_of_size_and_migration_matters():
+    graph = landscape(3, 4)
+    fit = nd.fit_migration(graph, noise_free(graph), covariates=COVARIATES, size=100, ploidy=2)
+    assert fit.coefficients.to_dict() == approx(TRUTH | {"intercept": -4 - np.log(4)})
+    assert "product of size and migration" in " ".join(
+        repr(pickle.loads(pickle.dumps(fit))).split()
+    )
+
+
+def test_offset_and_scale():
+    graph = landscape(4, 4)
+    fit = nd.fit_migration(graph, 0.3 + 7 * noise_free(graph), covariates=COVARIATES, rescale=True)
+    assert (fit.offset, fit.scale, *fit.coefficients) == approx((0.3, 7, *TRUTH.values()), rel=1e-4)
+
+
+def test_cross_validation_names_the_true_model_even_when_it_is_a_rival():
+    graph = landscape(4, 5)
+    assert (
+        nd.fit_migration(graph, noise_free(graph), covariates=COVARIATES, rng=0)
+        .cross_validation["rmse"]
+        .idxmin()
+        == "structured coalescent"
+    )
+    rivals = {
+        "distance": nd.site_distances(graph),
+        "resistance distance": nd.resistance_distances(graph, symmetrize=True) / 100,
+    }
+    for name, distances in rivals.items():
+        fit = nd.fit_migration(
+            graph,
+            0.02 + 0.05 * distances,
+            covariates=["barrier", "downstream"][: 1 + (name != "distance")],
+            rng=0,
+        )
+        assert fit.cross_validation["rmse"].idxmin() == name and fit.cross_validation.loc[
+            name, "r2"
+        ] == approx(1, abs=1e-4)
+
+
+def test_intervals_cover_the_truth_on_msprime_genotypes():
+    graph = landscape(3, 4)
+    fits = [
+        nd.fit_migration(
+            graph,
+            nd.observed_fst(simulated_counts(graph, 700, 8, seed), rng=seed),
+            covariates=COVARIATES,
+        )
+        for seed in range(4)
+    ]
+    errors = np.array([(fit.coefficients - list(TRUTH.values())) / fit.stderr for fit in fits])
+    assert all("loci" in fit.uncertainty for fit in fits)
+    assert np.abs(errors).max() < 3.5 and 0.4 < np.sqrt(np.mean(errors**2)) < 1.8
+
+
+def test_warnings(monkeypatch):
+    graph = landscape(3, 4)
+    for *_, edge in graph.edges(data=True):
+        edge.update(twin=2 * edge["barrier"], constant=5)
+    with pytest.warns(nd.NetdriftWarning, match="do not identify 'barrier', 'twin'. Drop"):
+        fit = nd.fit_migration(graph, noise_free(graph), covariates=[*COVARIATES, "twin"])
+    assert np.isinf(fit.stderr["twin"]) and fit.coefficients["downstream"] == approx(0.8)
+    with pytest.warns(nd.NetdriftWarning, match="'constant'"):
+        nd.fit_migration(graph, noise_free(graph), covariates=[*COVARIATES, "constant"])
+    with pytest.warns(nd.NetdriftWarning, match="too near 0"):
+        nd.fit_migration(graph, 0 * noise_free(graph) - 0.001)
+    monkeypatch.setattr(optimise, "MOST_EVALUATIONS", 2)
+    with pytest.warns(nd.AccuracyWarning, match="did not converge"):
+        assert not nd.fit_migration(graph, noise_free(graph), covariates=COVARIATES).converged
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        (lambda f: f, {"covariates": ["barier"]}, "Did you mean 'barrier'"),
+        (lambda f: f * 100, {}, "rescale=True"),
+        (lambda f: f * np.tri(12), {}, "symmetric"),
+        (
+            lambda f: f.set_axis(list("abcdefghijkl")).set_axis(list("abcdefghijkl"), axis=1),
+            {},
+            "'a', which is not a node",
+        ),
+        (lambda f: f.iloc[:2, :2], {}, "1 observed pairs"),
+        (lambda f: f, {"resample": "loci"}, "needs genotypes"),
+    ],
+)
+def test_bad_input(change, options, message):
+    graph = landscape(3, 4)
+    with pytest.raises(nd.InputError, match=message):
+        nd.fit_migration(graph, change(noise_free(graph)), **options)
+
+
+def test_the_command(run, tmp_path):
+    graph = nx.convert_node_labels_to_integers(landscape(3, 4))
+    nd.write_graph(graph, tmp_path / "g.graphml")
+    noise_free(graph).to_csv(tmp_path / "fst.csv")
+    arguments = (
+        "fit",
+        tmp_path / "g.graphml",
+        "--observed",
+        tmp_path / "fst.csv",
+        "--covariates",
+        "barrier,downstream",
+    )
+    result = json.loads(
+        run(*arguments, "--json", "--out", tmp_path, "--report", tmp_path / "r.html").out
+    )
+    assert result["coefficients"] == approx(TRUTH) and {"distance", "resistance distance"} < set(
+        result["cross_validation"]
+    )
+    assert nd.read_graph(tmp_path / "migration.csv")["0"]["4"]["weight"] == approx(np.exp(-3.2))
+    assert (tmp_path / "r.html").read_text("utf-8").count("data:image/png") == 3
+    simulated_counts(graph, 300, 6, 0).to_csv(tmp_path / "counts.csv", index=False)
+    assert (
+        "bootstrap over"
+        in run(
+            "fit",
+            tmp_path / "g.graphml",
+            "--genotypes",
+            tmp_path / "counts.csv",
+            "--seed",
+            1,
+            "--resample",
+            "loci",
+        ).out
+    )
