@@ -8,21 +8,21 @@ import numba
 import numpy as np
 
 import netdrift as nd
-from benchmarks.timing import header, row, seconds
+from benchmarks.timing import header, row, seconds, side_by_side
 
 
-def warm(work, repeats=5):
-    work()
-    return seconds(work, repeats)
-
-
-def step_seconds(pop, **options):
-    """Per event, over a span too short for consensus."""
-    sweeps, runs = 50, 400_000 // len(pop)
-    work = partial(
-        nd.simulate, pop, 0.5, times=[sweeps], per_node=False, replicates=runs, rng=1, **options
+def steps(pop, **options):
+    """Twenty million events, in spans too short for consensus."""
+    return partial(
+        nd.simulate,
+        pop,
+        0.5,
+        times=[50],
+        per_node=False,
+        replicates=400_000 // len(pop),
+        rng=1,
+        **options,
     )
-    return warm(work) / (sweeps * runs * len(pop))
 
 
 def samplers() -> None:
@@ -31,49 +31,50 @@ def samplers() -> None:
     from sponet import CNVM, CNVMParameters
 
     numba.set_num_threads(1)
-    header("Work", "netdrift", "Peer", "Ratio")
+    header("Work", "netdrift", "Beside", "Ratio")
+    rng = np.random.default_rng(1)
     for size in (1000, 10_000):
         graph = nd.topologies.scale_free(size, rng=1)
         pop, peer = (
             nd.voter(graph),
             CNVM(CNVMParameters(num_opinions=2, network=graph, r=1, r_tilde=0)),
         )
-        ours, theirs = step_seconds(pop), warm(partial(peer.simulate, 200, t_eval=2)) / (200 * size)
+        ours, theirs = side_by_side(
+            steps(pop), partial(peer.simulate, 2e6 / size, t_eval=2), rounds=15
+        )
         row(
             f"Voter update, {size:,} nodes",
-            f"{ours * 1e9:.1f} ns",
-            f"SPoNet {theirs * 1e9:.0f} ns",
-            f"{theirs / ours:.0f}×",
+            f"{ours * 50:.1f} ns",
+            f"SPoNet {theirs * 500:.0f} ns",
+            f"{10 * theirs / ours:.0f}×",
         )
 
-    def until_consensus(rng):
+    def until_consensus():
         state = rng.integers(2, size=size)
         while state.min() < state.max():
             state = peer.simulate(100, state, t_eval=2, rng=rng)[1][-1]
 
-    theirs = seconds(lambda: [until_consensus(np.random.default_rng(k)) for k in range(30)]) / 30
-    ours = warm(partial(nd.consensus_times, pop, 0.5, replicates=30, rng=1)) / 30
-    alone = warm(
-        partial(nd.consensus_times, pop, 0.5, replicates=1, rng=np.random.default_rng(1)), 101
+    ours = partial(nd.consensus_times, pop, 0.5, rng=rng)
+    works = (
+        until_consensus,
+        lambda: [ours(replicates=1) for _ in range(20)],
+        partial(ours, replicates=20),
     )
-    row(
-        "One consensus time, 10,000 nodes, called alone",
-        f"{alone * 1e3:.1f} ms",
-        f"SPoNet {theirs:.1f} s",
-        f"{theirs / alone:,.0f}×",
-    )
-    row(
-        "The same, each of 30 in one call",
-        f"{ours * 1e3:.1f} ms",
-        f"SPoNet {theirs:.1f} s",
-        f"{theirs / ours:,.0f}×",
-    )
+    # Consensus times are skewed, so these are means.
+    theirs, *own = np.mean([[seconds(work) for work in works] for _ in range(41)][1:], axis=0)
+    for name, time in zip(("one to a call", "twenty to a call"), own, strict=True):
+        row(
+            f"Consensus time, 10,000 nodes, {name}",
+            f"{time * 50:.1f} ms",
+            f"SPoNet {theirs:.1f} s",
+            f"{20 * theirs / time:,.0f}×",
+        )
 
     torus = nd.topologies.stepping_stone(30, torus=True)
-    demes = nd.structured_coalescent(torus, size=100, migration=0.01)
     model = msprime.Demography.isolated_model([100] * 900)
     model.migration_matrix = nx.to_numpy_array(torus) * 0.01 / 4
-    theirs = seconds(
+    clocks = {"structured coalescent": nd.structured_coalescent, "Wright-Fisher": nd.wright_fisher}
+    theirs, *own = side_by_side(
         partial(
             msprime.sim_ancestry,
             dict.fromkeys(range(900), 1),
@@ -81,44 +82,46 @@ def samplers() -> None:
             ploidy=1,
             record_provenance=False,
         ),
-        3,
+        *(
+            partial(nd.sample_genealogy, build(torus, size=100, migration=0.01), 1, rng=rng)
+            for build in clocks.values()
+        ),
+        rounds=21,
     )
-    for clock, built in (
-        ("continuous", demes),
-        ("Wright-Fisher", nd.wright_fisher(torus, size=100, migration=0.01)),
-    ):
-        ours = warm(partial(nd.sample_genealogy, built, 1, rng=np.random.default_rng(1)), 51)
+    for clock, time in zip(clocks, own, strict=True):
         row(
-            f"One genealogy, 30×30 torus, {clock}",
-            f"{ours * 1e3:.1f} ms",
+            f"Genealogy, 30×30 torus, {clock}",
+            f"{time * 1e3:.1f} ms",
             f"msprime {theirs:.1f} s",
-            f"{theirs / ours:,.0f}×",
+            f"{theirs / time:,.0f}×",
         )
 
-    for competition in ("global", "local"):
-        neutral, ours = step_seconds(pop), step_seconds(pop, s=0.1, competition=competition)
+    neutral, *own = side_by_side(
+        steps(pop), *(steps(pop, s=0.1, competition=kind) for kind in ("global", "local")), rounds=9
+    )
+    for kind, time in zip(("global", "local"), own, strict=True):
         row(
-            f"Update with s = 0.1, {competition}",
-            f"{ours * 1e9:.1f} ns",
-            f"neutral {neutral * 1e9:.1f} ns",
-            f"{ours / neutral:.1f}× the cost",
+            f"Update with s = 0.1, {kind}",
+            f"{time * 50:.1f} ns",
+            f"neutral {neutral * 50:.1f} ns",
+            f"{time / neutral:.1f}× the cost",
         )
-    for recipe, rule in (("ring:1000", "voter"), ("star:1000", "invasion")):
-        sparse = nd.voter(nd.topologies.from_recipe(recipe), rule=rule)
+    for recipe, rule, s in (("ring:1000", "voter", 0.1), ("star:1000", "invasion", -0.2)):
         work = partial(
             nd.consensus_times,
-            sparse,
+            nd.voter(nd.topologies.from_recipe(recipe), rule=rule),
             [1],
-            s=-0.2 if "star" in recipe else 0.1,
+            s=s,
             replicates=200,
             rng=1,
         )
-        ours = warm(work, 3) / (work().times.sum() * 1000)
+        plain, time = side_by_side(steps(pop), work)
+        each = time / (work().times.sum() * 1000) * 1e9
         row(
-            f"Event on `{recipe}` from one mutant",
-            f"{ours * 1e9:.2f} ns",
-            f"unskipped {neutral * 1e9:.1f} ns",
-            f"{neutral / ours:.0f}×",
+            f"Event on `{recipe}`, from one mutant",
+            f"{each:.1f} ns",
+            f"unskipped {plain * 50:.1f} ns",
+            f"{plain * 50 / each:.0f}×",
         )
     numba.set_num_threads(numba.config.NUMBA_NUM_THREADS)
 

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 import netdrift as nd
-from benchmarks.timing import header, product_seconds, row, seconds
+from benchmarks.timing import header, product_seconds, row, seconds, side_by_side
 
 CLOCKS = {"Wright-Fisher": nd.wright_fisher, "continuous": nd.structured_coalescent}
 
@@ -64,7 +64,7 @@ def speed() -> None:
                         seconds(partial(solve, graph, clock)),
                         seconds(partial(analyze, graph, clock)),
                     )
-                    for _ in range(3 if size < 2000 else 1)
+                    for _ in range(3)
                 ]
                 unit, alone, whole = np.median(rounds, axis=0)
                 row(
@@ -127,9 +127,12 @@ def small() -> None:
         ],
         "`netdrift analyze graphs/karate.csv`": ["-m", "netdrift", "analyze", "graphs/karate.csv"],
     }
-    for name, arguments in commands.items():
-        run = partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True)
-        row(name, f"{1e3 * seconds(run, 9):.0f}")
+    runs = [
+        partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True)
+        for arguments in commands.values()
+    ]
+    for name, time in zip(commands, side_by_side(*runs, rounds=11), strict=True):
+        row(name, f"{1e3 * time:.0f}")
 
 
 def million() -> None:

@@ -1,6 +1,6 @@
 """A barrier, a corridor and a current: coalescence beside resistance distance.
 
-python examples/landscape.py [NETWORK] [--nodes TABLE] [--out FIGURE]
+python examples/landscape.py [NETWORK] [--nodes TABLE] [--migration M] [--out FIGURE]
 """
 
 import argparse
@@ -11,12 +11,13 @@ from scipy.stats import spearmanr
 
 import netdrift as nd
 
-SIZE, MIGRATION, SIDE = 100, 0.01, 12
+SIZE, SIDE = 100, 12
 
 
 def landscapes():
-    def grid(weight):
-        graph = nd.topologies.stepping_stone(SIDE).to_directed()
+    def grid(weight, directed=False):
+        graph = nd.topologies.stepping_stone(SIDE)
+        graph = graph.to_directed() if directed else graph
         for u, v, edge in graph.edges(data=True):
             edge["weight"] = weight(u, v)
         return graph
@@ -27,7 +28,9 @@ def landscapes():
     return {
         "barrier": grid(lambda u, v: 0.02 if crosses(u, v) else 1),
         "corridor": grid(lambda u, v: 0.02 if crosses(u, v) and u[0] != 2 else 1),
-        "current, west to east": grid(lambda u, v: {1: 1.6, -1: 0.4, 0: 1}[v[1] - u[1]]),
+        "current, west to east": grid(
+            lambda u, v: {1: 1.6, -1: 0.4, 0: 1}[v[1] - u[1]], directed=True
+        ),
     }
 
 
@@ -35,6 +38,7 @@ def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("network", nargs="?")
     parser.add_argument("--nodes")
+    parser.add_argument("--migration", type=float, default=0.05)
     parser.add_argument("--out", default="landscape.png")
     options = parser.parse_args(arguments)
 
@@ -48,7 +52,7 @@ def main(arguments=None):
     )
     print(f"{'landscape':22} {'F_ST':>6} {'N_e/N':>6}  rank correlation of F_ST with resistance")
     for (name, graph), (top, bottom) in zip(graphs.items(), axes.T, strict=True):
-        pop = nd.structured_coalescent(graph, size=SIZE, migration=MIGRATION)
+        pop = nd.structured_coalescent(graph, size=SIZE, migration=options.migration)
         resistance, fst = nd.resistance_distances(graph, symmetrize=True), nd.pairwise_fst(pop)
         upper = np.triu_indices(len(graph), 1)
         agreement = spearmanr(resistance.to_numpy()[upper], fst.to_numpy()[upper]).statistic

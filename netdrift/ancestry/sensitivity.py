@@ -168,7 +168,7 @@ def _contract(
 ) -> Gradient:
     """-<adjoint, dM x>, given the diagonals of T (`own`) and of the adjoint's right-hand side."""
     steps = submatrix(pop.backward_matrix(), nodes)
-    centred = x - x.mean()  # constants drop out of the differences below, so keep them out
+    centred = x - x.min()  # constants drop out of the differences below, so keep them out
     flow = 2 * adjoint @ (steps @ centred if pop._discrete else centred)
     flow -= flow.diagonal().copy()[:, None]
     merging, copies = system.merging * adjoint.diagonal(), pop._copies[nodes]

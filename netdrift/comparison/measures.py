@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import copy
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +13,7 @@ from netdrift.ancestry.ancestors import ancestor_law, check_conservative
 from netdrift.ancestry.coalescence import solved_times
 from netdrift.ancestry.differentiation import fst
 from netdrift.ancestry.effective import diversity_decay, effective_size
+from netdrift.comparison.threads import one_blas_thread
 from netdrift.errors import NetdriftError, TooLargeError, collecting_warnings
 from netdrift.fixation.api import fixation_time
 from netdrift.fixation.weak_selection import selection_slope
@@ -55,35 +54,6 @@ class Request:
             "warning",
             "error",
         ]
-
-
-class _OneBlasThread:
-    """The thread count changes BLAS's rounding, so every row gets one thread wherever it runs."""
-
-    def __init__(self) -> None:
-        self.lock, self.users = threading.Lock(), 0
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        from threadpoolctl import threadpool_limits
-
-        with self.lock:
-            # Some builds keep the count per thread, so everyone sets it; the first knows the
-            # original.
-            limits = threadpool_limits(1, "blas")
-            if not self.users:
-                self.limits = limits
-            self.users += 1
-        try:
-            yield
-        finally:
-            with self.lock:
-                self.users -= 1
-                if not self.users:
-                    self.limits.restore_original_limits()
-
-
-one_blas_thread = _OneBlasThread()
 
 
 def measure(pop: Population, request: Request, seed: int, in_worker: bool) -> Row:

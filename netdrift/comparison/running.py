@@ -14,6 +14,7 @@ import pandas as pd
 
 from netdrift.comparison.checkpoint import Checkpoint, fingerprint
 from netdrift.comparison.measures import COLUMNS, Request, Row, measure
+from netdrift.comparison.threads import one_blas_thread
 from netdrift.errors import InputError, NetdriftError, check_choice, check_count, warn
 from netdrift.linalg.seeds import Rng, child_seed, resolve_seed
 from netdrift.model.builders import voter
@@ -88,7 +89,7 @@ class Run:
                 finish(*running.pop(future), future.result)
             update(len(rows) / len(cases))
 
-        with reporting("Comparing", self.progress) as update:
+        with one_blas_thread(), reporting("Comparing", self.progress) as update:
             try:
                 for k, (name, build) in enumerate(cases):
                     try:

@@ -40,7 +40,7 @@ def coalescent(design: Design) -> Model:
         within, between = split(solution.x if solution.error_bound < 1e-6 else solution.x * np.nan)
 
         def slopes() -> Array:
-            centred, result = solution.x - solution.x.mean(), []
+            centred, result = solution.x - solution.x.min(), []
             for column in design.matrix.T:
                 source = add_transpose(
                     -(laplacian(with_data(pop._hops, pop._hops.data * column)) @ centred)

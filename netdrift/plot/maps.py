@@ -89,13 +89,7 @@ def network(
             plotnonfinite=True,
             **scale,
         )
-        leading = (
-            range(count)
-            if count <= MOST_LABELS
-            else order[-3:]
-            if np.ptp(np.nan_to_num(shown)) > 1e-9 * np.nanmax(np.abs(shown))
-            else ()
-        )
+        leading = range(count) if count <= MOST_LABELS else _clear_leader(shown)
         names = {int(k): graph.describe(k) for k in leading}
     _annotate(ax, xy, names)
     style.colour_bar(ax, artist, style.text(label or name, 60))
@@ -148,18 +142,30 @@ def edges(
     )
     ax.add_collection(artist)
     ax.scatter(
-        xy[:, 0], xy[:, 1], s=np.clip(600 / len(xy), 0.3, 25), c="#333333", linewidths=0, zorder=3
+        xy[:, 0],
+        xy[:, 1],
+        s=np.clip(600 / len(xy), 0.3, 25),
+        c=style.GREY,
+        linewidths=0,
+        zorder=3 if len(xy) <= 200 else 0,
     )
-    _annotate(
-        ax,
-        xy,
-        {
-            int(k): graph.describe(k)
-            for k in (range(len(xy)) if len(xy) <= MOST_LABELS else ends[order[-1]])
-        },
-    )
+    if len(xy) <= MOST_LABELS:
+        _annotate(ax, xy, {k: graph.describe(k) for k in range(len(xy))})
+    else:
+        _annotate(
+            ax,
+            xy[ends].mean(axis=1),
+            {k: " to ".join(map(graph.describe, ends[k])) for k in _clear_leader(shown)},
+        )
     style.colour_bar(ax, artist, style.text(label or values.name or "value", 60))
     return _frame(ax, xy, geographic, margin=True)
+
+
+def _clear_leader(values: Array) -> list[int]:
+    """The one largest value, unless it ties."""
+    sizes = np.abs(np.nan_to_num(values))
+    leaders = np.flatnonzero(sizes >= sizes.max() * (1 - 1e-6))
+    return [int(leaders[0])] if len(leaders) == 1 else []
 
 
 def _network_of(pop: Any) -> Network:
@@ -224,9 +230,9 @@ def _draw_links(ax: Axes, graph: Network, xy: Array) -> None:
 def _annotate(ax: Axes, xy: Array, names: Mapping[int, Any]) -> None:
     for k, name in names.items() if len(names) <= MOST_LABELS else ():
         ax.annotate(
-            style.text(name, 18),
+            style.text(name, 22),
             xy[k],
-            (0, 8),
+            (0, 6 + 24 / np.sqrt(len(xy))),
             textcoords="offset points",
             ha="center",
             fontsize=8,

@@ -54,15 +54,15 @@ def trajectories(
     if few:
         for line, colour in zip(lines, style.PALETTE, strict=False):
             line.set_color(colour)
-        style.legend(ax, lines, shown.columns)
+        style.legend(ax, lines, shown.columns, loc="upper left", bbox_to_anchor=(1, 1))
     else:
         mean = runs.mean(allele)
         band = (
             [
                 ax.fill_between(
                     runs.times,
-                    mean["low"],
-                    mean["high"],
+                    mean["mean"] - 2 * mean["stderr"],
+                    mean["mean"] + 2 * mean["stderr"],
                     color=style.PALETTE[1],
                     alpha=0.2,
                     lw=0,
@@ -81,7 +81,7 @@ def trajectories(
         names = [
             f"{shown.shape[1]} of {table.shape[1]:,} {by}s",
             "mean" if band else "whole population",
-            "95% interval of the mean",
+            "± 2 s.e.",
         ]
         style.legend(
             ax,

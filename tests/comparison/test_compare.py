@@ -70,15 +70,12 @@ def test_executors_give_identical_tables(table, pool):
 def test_workers_use_one_thread(monkeypatch):
     from netdrift.simulation import runner
 
-    def spy(pop):
-        return (
-            max(
-                pool["num_threads"]
-                for pool in threadpoolctl.threadpool_info()
-                if pool["user_api"] == "blas"
-            )
-            * runner._threads.get()
-        )
+    def spy(pop, samplers=None):
+        return max(
+            pool["num_threads"]
+            for pool in threadpoolctl.threadpool_info()
+            if pool["user_api"] == "blas"
+        ) * (samplers or runner._threads.get())
 
     monkeypatch.setattr(measures, "fst", spy)
     with threadpoolctl.threadpool_limits(2), ThreadPoolExecutor(2) as executor:
@@ -88,6 +85,7 @@ def test_workers_use_one_thread(monkeypatch):
             ].tolist()
             == [1] * 6
         )
+        assert spy(None, 1) == 2
 
 
 def test_dask_survives_the_loss_of_a_worker(table, run):

@@ -7,6 +7,7 @@ makes them useless, does no harm; and the capacitance is just a sum of entrywise
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from netdrift.linalg.pair.system import PairSystem
 
 MOST_CYCLES = 16
 MOST_SQUARINGS = 60
+MOST_STORED = 4
 
 
 def _norm(matrix: Array) -> float:
@@ -56,6 +58,8 @@ class DoublingWalk:
         slowest = min(2 * slowest, fastest / 2)
         count = min(int(np.ceil(np.log(fastest / slowest) / np.log(7))), 4 if single else 12)
 
+        if not fits((count + MOST_STORED + 6) * generator.nbytes):
+            raise np.linalg.LinAlgError("too stiff for the memory")
         self.steps: list[Array] = []
         power = np.eye(system.size, dtype=dtype) - self.law
         for pole in fastest * (slowest / fastest) ** ((np.arange(count) + 0.5) / count):
@@ -73,19 +77,30 @@ class DoublingWalk:
         del generator
 
         self.powers: list[Array] = []
+        self.levels = 0
         while (size := _norm(flush(power))) ** 2 > self.tolerance:
-            if not size < 1e6 or len(self.powers) == MOST_SQUARINGS or not fits(8 * power.nbytes):
+            if not size < 1e6 or self.levels == MOST_SQUARINGS:
                 raise np.linalg.LinAlgError("the doubling does not converge")
-            self.powers.append(power)
+            self.levels += 1
+            if self.levels <= MOST_STORED or system.size < 256:
+                self.powers.append(power)
             if size**4 <= self.tolerance:
                 break
             power = power @ power
+
+    def _all_powers(self) -> Iterator[Array]:
+        """The later ones are squared again each time, which keeps the memory fixed."""
+        yield from self.powers
+        power = self.powers[-1] if self.powers else self.resolvent
+        for _ in range(len(self.powers), self.levels):
+            power = flush(power @ power)
+            yield power
 
     def capacitance(self) -> Array:
         result = self.resolvent * (2 * self.law)
         for step in self.steps:
             result += np.square(step)
-            for _ in range(1, min(2 ** len(self.powers), MOST_CYCLES)):
+            for _ in range(1, min(2**self.levels, MOST_CYCLES)):
                 step = flush(self.powers[0] @ step)
                 squares = np.square(step)
                 result += squares
@@ -101,7 +116,7 @@ class DoublingWalk:
         result = np.zeros_like(self.resolvent)
         for step in map(oriented, self.steps):
             result += symmetric_product(step * rhs if rhs.ndim == 1 else step @ rhs, step)
-        for power in map(oriented, self.powers):
+        for power in map(oriented, self._all_powers()):
             result += symmetric_product(power @ result, power)
         left = ones if transposed else self.law
         cross = oriented(self.resolvent) @ (rhs * left if rhs.ndim == 1 else rhs @ left)

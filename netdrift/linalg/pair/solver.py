@@ -120,12 +120,16 @@ class PairSolver:
         residual, noise = system.apply(x, 5 * self.target)
         np.subtract(1.0, residual, out=residual)
         error, travelled, passes = largest(system.restrict(residual)), 0.0, 1
+        noise += 5 * ROUNDOFF * error
         while self.target < error < np.inf and passes < MOST_REFINEMENTS:
             step = system.restrict(route.solve(residual))
             image, step_noise = system.apply(step, self.target)
             residual -= image
             x += step
-            noise, travelled = noise + step_noise + ROUNDOFF * error, travelled + largest(step)
+            noise, travelled = (
+                noise + step_noise + 5 * ROUNDOFF * (error + largest(image)),
+                travelled + largest(step),
+            )
             del step, image
             previous, error, passes = error, largest(residual), passes + 1
             if passes > 2 and not error < 0.3 * previous:
@@ -134,8 +138,8 @@ class PairSolver:
         smallest = float(system.restrict(x, np.inf).min())
         system.restrict(x)
         summing = ROUNDOFF * passes * (1 + 2 * travelled / smallest) if smallest > 0 else np.inf
-        bound = error + noise + summing + system.kappa_rounding
-        return Solution(x, bound if bound < 1 else np.inf, route.name)
+        bound = error + 8 * ROUNDOFF + noise + summing + system.kappa_rounding
+        return Solution(x, float(bound) if bound < 1 else np.inf, route.name)
 
     def solve(
         self, rhs: Array, *, transposed: bool = False, tolerance: float = 1e-11

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from netdrift.linalg.arrays import ROUNDOFF, Array, ratio
-from netdrift.linalg.dense import add_transpose, diagonal, largest, transposed
+from netdrift.linalg.dense import add_transpose, diagonal, transposed
 from netdrift.linalg.generator import DEEPEST, Generator, two_sum
 
 STRIP = 128
@@ -76,7 +76,10 @@ class PairSystem:
         return result
 
     def apply(self, x: Array, tolerance: float = np.inf) -> tuple[Array, float]:
-        """M(X), and a bound on its rounding error that is below `tolerance` if possible."""
+        """M(X), and a bound on its absolute rounding that is below `tolerance` if possible.
+
+        Each entry also has a few roundings relative to itself.
+        """
         low, high = float(x.min()), float(x.max())
         # Q annihilates constants, and subtracting this one is exact (Sterbenz's lemma).
         centre = (low + high) / 2 if 0 < high <= 2.9 * low else 0.0
@@ -91,8 +94,7 @@ class PairSystem:
         noise = spread * self.walk.rounding(depth) + 4 * ROUNDOFF * abs(self.shift) * max(
             high, -low
         )
-        image = self._image(moved, x)
-        return image, noise + 4 * ROUNDOFF * largest(image)
+        return self._image(moved, x), noise
 
     def apply_transposed(self, x: Array) -> Array:
         return self._image(self._motion(self.walk.matrix.T, x), x)
@@ -104,24 +106,25 @@ class PairSystem:
         diagonal(moved)[:] += self.killing * diagonal(x)
         return self.restrict(moved)
 
+    @property
+    def _strips(self) -> list[slice]:
+        return [slice(start, start + STRIP) for start in range(0, self.size, STRIP)]
+
     def _motion(self, generator: Any, x: Array) -> Array:
         """The walk's part of the operator, as V + V' with V = Q (X + [discrete] X Q' / 2)."""
         half = generator @ x
         if self.discrete:
-            half = transposed(half)
-            half *= 0.5
-            half += x
-            half = generator @ half
+            # A strip of rows is read once, so the transpose of its image can overwrite it.
+            for strip in self._strips:
+                half[strip] = (generator @ transposed(0.5 * half[strip] + x[strip])).T
         return add_transpose(half)
 
     def _precise_motion(self, x: Array, centre: float, depth: int) -> Array:
-        strips = [slice(start, start + STRIP) for start in range(0, self.size, STRIP)]
         high, low = np.empty_like(x), np.empty_like(x)
-        for strip in strips:
+        for strip in self._strips:
             high[:, strip], low[:, strip] = self.walk.product(x[:, strip] - centre, depth)
         if self.discrete:
-            # The second product reads a strip of rows, so its transpose can overwrite them.
-            for strip in strips:
+            for strip in self._strips:
                 head, tail = two_sum(x[:, strip] - centre, 0.5 * high[strip].T)
                 tail += 0.5 * low[strip].T
                 head, rest = self.walk.product(head, depth)
