@@ -1,11 +1,12 @@
 """A barrier, a corridor and a current: coalescence beside resistance distance.
 
-python examples/landscape.py [NETWORK] [--nodes TABLE] [--migration M] [--out FIGURE]
+python examples/landscape.py [NETWORK] [--sites POINTS] [--migration M] [--out FIGURE]
 """
 
 import argparse
 
 import matplotlib.pyplot as plt
+import networkx as nx
 import numpy as np
 from scipy.stats import spearmanr
 
@@ -37,16 +38,14 @@ def landscapes():
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("network", nargs="?")
-    parser.add_argument("--nodes")
+    parser.add_argument("--sites")
     parser.add_argument("--migration", type=float, default=0.05)
     parser.add_argument("--out", default="landscape.png")
     options = parser.parse_args(arguments)
 
-    graphs = (
-        {"your network": nd.read_graph(options.network, nodes=options.nodes)}
-        if options.network
-        else landscapes()
-    )
+    graphs = {"your network": nd.read_graph(options.network)} if options.network else landscapes()
+    for graph in graphs.values() if options.sites else ():
+        nx.set_node_attributes(graph, nd.read_sites(options.sites)[["x", "y"]].to_dict("index"))
     figure, axes = plt.subplots(
         2, len(graphs), figsize=(4.4 * len(graphs) + 0.6, 7.4), layout="constrained", squeeze=False
     )

@@ -131,7 +131,6 @@ class Fit:
             if self.rescaled
             else "pairwise F_ST (Hudson)"
         )
-        errors = self.cross_validation["rmse"].dropna()
         rows = [
             *description.model_rows(self.population)[:2],
             (
@@ -145,19 +144,26 @@ class Fit:
             ),
             (
                 "Fitted",
-                "the log of each edge's backward migration fraction"
+                "the log of each edge's backward migration fraction (input weights are not used)"
                 + "; THE SEARCH DID NOT CONVERGE" * (not self.converged),
             ),
             ("Errors", f"95% intervals from {self.uncertainty} (seed {self.seed})"),
-            (
-                "Best model",
-                f"{errors.idxmin()}, at predicting sites left out"
-                if len(errors)
-                else "too few sites to tell",
-            ),
+            ("Best model", self._verdict()),
             ("Caveat", SIZE_CAVEAT),
         ]
         return rows + [("Not identified", ", ".join(self.unidentified))] * bool(self.unidentified)
+
+    def _verdict(self) -> str:
+        table = self.cross_validation.dropna().sort_values("rmse")
+        if table.empty:
+            return "too few sites to tell"
+        # Differences are measured from our model, so that is the one to set against the rest.
+        rival = table.drop("structured coalescent").iloc[0]
+        clear = abs(rival["rmse_minus_ours"]) > 2 * rival["stderr"]
+        close = (
+            "" if clear else f"; but the coalescent and {rival.name} are within error of each other"
+        )
+        return f"{table.index[0]}, at predicting sites left out{close}"
 
     def _tables(self) -> str:
         return (

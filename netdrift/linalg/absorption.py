@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from netdrift.linalg.arrays import ROUNDOFF, Array, Sparse, row_sums
-from netdrift.linalg.elimination import Elimination, Plan, occupation_times
+from netdrift.linalg.elimination import Elimination, Plan, dense_error_bound, occupation_times
 
 ELIMINATE_UP_TO = 1500
 GOOD_ENOUGH = 1e-8
@@ -31,7 +31,7 @@ class AbsorbingChain:
             dense = rates.toarray() if sparse.issparse(rates) else rates
             self.direct, self.direct_bound = (
                 occupation_times(dense, exits).__matmul__,
-                8 * ROUNDOFF * (size + 32) * size,
+                dense_error_bound(size),
             )
             self.total = np.ones(size)
             return

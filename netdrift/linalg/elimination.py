@@ -38,6 +38,11 @@ def occupation_times(rates: Array, exits: Array) -> Array:
     return result
 
 
+def dense_error_bound(size: int) -> float:
+    """The bound of `Elimination`, for a chain that is one block."""
+    return 8 * ROUNDOFF * (size + MOST_JUMPS) * size
+
+
 def _by_lapack(rates: Array, exits: Array) -> Array | None:
     """Only LAPACK's pivots subtract, and they lose little if the walk soon leaves the block."""
     # The transpose is dominant by columns, so no rows are swapped and the signs stay in order.

@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 from netdrift.errors import AccuracyWarning, warn
 from netdrift.linalg.arrays import ROUNDOFF, Array, Sparse, entry_rows, row_sums, scale_rows
 from netdrift.linalg.dissection import levels
-from netdrift.linalg.elimination import Elimination, Plan
+from netdrift.linalg.elimination import Elimination, Plan, dense_error_bound, occupation_times
 
 # A leak this small changes no entry above 1e-270, and keeps every intermediate finite.
 LEAK = 1e-290
@@ -74,6 +74,10 @@ def _detailed_balance(rates: Sparse) -> Array | None:
 
 def _by_elimination(jumps: Sparse) -> tuple[Array, float] | None:
     size = jumps.shape[0]
+    if size <= 200:
+        return occupation_times(jumps.toarray(), np.full(size, LEAK)).mean(
+            axis=0
+        ), dense_error_bound(size)
     try:
         plan = Plan(jumps, 3e11)
     except np.linalg.LinAlgError:

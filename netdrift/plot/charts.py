@@ -147,7 +147,16 @@ def null_model(result: NullModel, *, ax: Axes | None = None) -> Axes:
         color=style.PALETTE[0],
     )
     line = ax.axvline(result.observed, color=style.PALETTE[1], lw=2)
-    style.legend(ax, [bars, line], ["rewirings", f"this network (p = {result.p_value:.2g})"])
+    style.legend(
+        ax,
+        [bars, line],
+        ["rewirings", f"this network (p = {result.p_value:.2g})"],
+        ncols=2,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+    )
+    ax.locator_params(nbins=5)
+    ax.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True))
     return style.finish(ax, _title(result.statistic), "rewirings")
 
 

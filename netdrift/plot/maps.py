@@ -89,7 +89,7 @@ def network(
             plotnonfinite=True,
             **scale,
         )
-        leading = range(count) if count <= MOST_LABELS else _clear_leader(shown)
+        leading = range(count) if _labels_fit(graph) else _clear_leader(shown)
         names = {int(k): graph.describe(k) for k in leading}
     _annotate(ax, xy, names)
     style.colour_bar(ax, artist, style.text(label or name, 60))
@@ -149,7 +149,7 @@ def edges(
         linewidths=0,
         zorder=3 if len(xy) <= 200 else 0,
     )
-    if len(xy) <= MOST_LABELS:
+    if _labels_fit(graph):
         _annotate(ax, xy, {k: graph.describe(k) for k in range(len(xy))})
     else:
         _annotate(
@@ -159,6 +159,13 @@ def edges(
         )
     style.colour_bar(ax, artist, style.text(label or values.name or "value", 60))
     return _frame(ax, xy, geographic, margin=True)
+
+
+def _labels_fit(graph: Network) -> bool:
+    count = len(graph.nodes)
+    return count <= MOST_LABELS and (
+        count <= 12 or sum(len(graph.describe(k)) for k in range(count)) <= 170
+    )
 
 
 def _clear_leader(values: Array) -> list[int]:

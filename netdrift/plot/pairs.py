@@ -147,7 +147,15 @@ def isolation_by_distance(
     ax = style.axes(ax)
     scatter(ax, x, y)
     if len(x) >= 30:
-        bins = pd.DataFrame({"x": x, "y": y}).groupby(np.rint(15 * x / (x.max() or 1.0))).mean()
+        along = x
+        if x.min() > 0 and x.max() > 30 * np.median(x):
+            ax.set_xscale("log")
+            along = np.log(x / x.min())
+        bins = (
+            pd.DataFrame({"x": x, "y": y})
+            .groupby(np.rint(15 * along / (along.max() or 1.0)))
+            .mean()
+        )
         style.legend(ax, ax.plot(bins["x"], bins["y"], color=style.PALETTE[1], lw=2), ["mean"])
     return style.finish(ax, style.text(distance_label or unit, 60), name)
 

@@ -19,7 +19,7 @@ from netdrift.linalg.pair.system import PairSystem
 
 MOST_CYCLES = 16
 MOST_SQUARINGS = 60
-MOST_STORED = 4
+MOST_STORED = 3
 
 
 def _norm(matrix: Array) -> float:
