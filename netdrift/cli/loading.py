@@ -18,6 +18,7 @@ from netdrift.errors import InputError, NetdriftError, ReadError, check_choice, 
 from netdrift.io import cells
 from netdrift.io.demography import demes_graph
 from netdrift.io.detect import detect_format
+from netdrift.io.draft import DistanceColumnError, is_distance
 from netdrift.io.source import Source, open_source
 from netdrift.model.population import TITLES
 from netdrift.wording import count
@@ -126,6 +127,8 @@ def _join(source: Source, reading: dict[str, Any], joining: dict[str, Any]) -> n
     try:
         graph = nd.read_graph(source, **reading)
     except ReadError as error:
+        if joining and isinstance(error, DistanceColumnError):
+            return _join(source, reading | {"weight": error.column}, joining)
         if not joining:
             raise
         try:  # coordinates with no header look like nothing else
@@ -135,6 +138,11 @@ def _join(source: Source, reading: dict[str, Any], joining: dict[str, Any]) -> n
     if graph.graph["format"] == "sites":
         return nd.site_graph(graph, **joining)
     if not joining:
+        if is_distance(str(reading.get("weight"))):
+            warn(
+                f"The weights {reading['weight']!r} are used as rates, so larger means more "
+                "migration. For distances, add --kernel."
+            )
         return graph
     refuse(joining.keys() & {"geographic"}, "on distances")
     if graph.graph["format"] == "matrix" and nx.density(graph) < 1:

@@ -30,7 +30,7 @@ own = functools.partial(flag, None)
 GRAPH_HELP = "A file, - for standard input, or a topology such as star:50 or grid:10x10."
 GraphArgument = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP, show_default=False)]
 Report = Annotated[Path | None, output("Write one self-contained HTML page.", metavar="FILE")]
-Seed = Annotated[int | None, own("Makes a random result repeatable.", "--seed", "--rng")]
+Seed = Annotated[int | None, own("Makes a random result repeatable.", "--seed", "--rng", min=0)]
 
 
 @dataclass

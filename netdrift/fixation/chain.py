@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 from scipy import sparse
 
-from netdrift.errors import TooLargeError
+from netdrift.errors import InputError, TooLargeError
 from netdrift.fixation.problem import Problem
 from netdrift.linalg.absorption import AbsorbingChain
 from netdrift.linalg.arrays import Array, Sparse, ratio
@@ -88,9 +88,12 @@ class MutantChain:
         chance, first_error = self.chain.solve(self.fixed)
         weighted_time, error = self.chain.solve(chance)
         total = weights @ chance + self.start[-1]
-        return float(
-            weights @ weighted_time / total
-        ) if total > 1e-290 else np.nan, error + 2 * first_error if total > 1e-290 else np.inf
+        if not total > 1e-290:
+            raise InputError(
+                f"With s={self.problem.s:g}, the chance of fixation is below 1e-290, too small to "
+                "condition on. Pass method='approximate', or a weaker s."
+            )
+        return float(weights @ weighted_time / total), error + 2 * first_error
 
     def _start(self) -> Array:
         states, initial = self.states, self.problem.initial

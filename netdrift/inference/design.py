@@ -161,19 +161,18 @@ def _checked_matrix(observed: pd.DataFrame, rescale: bool) -> pd.DataFrame:
         ) from None
     values = np.where(np.isnan(values), values.T, values)
     np.fill_diagonal(values, 0.0)
+    lopsided = ~np.isclose(values, values.T, rtol=1e-6, atol=1e-9, equal_nan=True)
     problems = {
         "A value must be finite, or NaN if missing.": np.isinf(values),
-        "The matrix must be symmetric. Leave an unused triangle blank, not 0.": ~np.isclose(
-            values, values.T, rtol=1e-6, atol=1e-9, equal_nan=True
-        ),
+        "The matrix must be symmetric. Blank out a triangle of zeros or p-values.": lopsided,
         "F_ST cannot exceed 1. For other dissimilarities, pass rescale=True.": (values > 1)
         & (not rescale),
     }
     for remedy, bad in problems.items():
         for i, j in np.argwhere(bad)[:1]:
             raise InputError(
-                f"observed has {values[i, j]:g} for {quote(sites[i])} and {quote(sites[j])}. "
-                f"{remedy}"
+                f"observed has {values[i, j]:g} for {quote(sites[i])} and {quote(sites[j])}, and "
+                f"{values[j, i]:g} the other way round. {remedy}"
             )
     return pd.DataFrame(values, observed.index.copy(), observed.index.copy())
 

@@ -63,8 +63,17 @@ def fold(text: str) -> str:
     return unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
+def are_default_headings(names: Sequence[str]) -> bool:
+    """What pandas and R call columns that have no names."""
+    count = len(names)
+    return list(names) in (
+        [str(k) for k in range(count)],
+        *([f"{letter}{k + 1}" for k in range(count)] for letter in "VX"),
+    )
+
+
 def is_total(label: str) -> bool:
-    return key(label) in ("total", "totals", "sum", "grandtotal")
+    return key(label) in ("total", "totals", "sum", "grandtotal", "all")
 
 
 def parse_numbers(

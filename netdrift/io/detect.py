@@ -36,6 +36,13 @@ def detect_format(source: Source) -> str:
         if re.search(r'"type"\s*:\s*"Feature', head):
             return "geojson"
         return "demes" if '"demes"' in head and '"time_units"' in head else "json"
+    if re.match(r".*[\s,;]\{('.*)?\}[ \t]*(\n|$)", bare[:2000]):
+        return "networkx"
+    if re.match(r"#.*\n# GMT ", head):
+        raise source.error(
+            "this is a networkx adjacency list, which does not say whether it is directed. Write "
+            "it with write_graphml or write_weighted_edgelist."
+        )
     for name, pattern in SIGNATURES.items():
         if re.match(pattern, bare):
             return name

@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from netdrift.errors import listing, quote, suggestion
+from netdrift.errors import ReadError, listing, quote, suggestion
 from netdrift.io import cells
 from netdrift.io.source import Source
 
@@ -105,6 +105,18 @@ def choose_layer(source: Source, names: Sequence[str], wanted: str | int | None,
     raise source.error(f"{problem}: {listing(names, 20)}. Choose one, such as layer={names[0]!r}.")
 
 
+class DistanceColumnError(ReadError):
+    """The only candidate for the weight is a distance, which a caller with a kernel can use."""
+
+    def __init__(self, message: str, column: str = "") -> None:
+        super().__init__(message)
+        self.column = column
+
+
+def is_distance(name: str) -> bool:
+    return any(part in cells.key(name) for part in DISTANCE_NAMES)
+
+
 def choose_weight(source: Source, names: Sequence[str], numeric: Sequence[str]) -> str | None:
     """The attribute that holds the weights, when the user has not said."""
     for tier in ({"weight"}, WEIGHT_NAMES):
@@ -119,11 +131,13 @@ def choose_weight(source: Source, names: Sequence[str], numeric: Sequence[str]) 
             f"any of {listing(candidates)} could be the weight. Choose one, such as "
             f"weight={candidates[0]!r}, or pass weight=False to give every edge the weight 1."
         )
-    if candidates and any(part in cells.key(candidates[0]) for part in DISTANCE_NAMES):
-        raise source.error(
-            f"{candidates[0]!r} looks like a distance, and distances are not migration rates. Pass "
-            f"weight={candidates[0]!r} to load it, then turn it into rates with nd.distance_graph "
-            "(--kernel on the command line); or pass weight=False to ignore it."
+    if candidates and is_distance(candidates[0]):
+        raise DistanceColumnError(
+            f"{source.name}: {candidates[0]!r} looks like a distance, and distances are not "
+            f"migration rates. Pass weight={candidates[0]!r} to load it, then turn it into rates "
+            "with nd.distance_graph (--kernel on the command line); or pass weight=False to "
+            "ignore it.",
+            candidates[0],
         )
     return candidates[0] if candidates else None
 

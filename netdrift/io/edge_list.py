@@ -73,33 +73,7 @@ def parse_edge_list(table: Table, options: Options) -> Draft:
                 "row.",
                 body.lines[row],
             )
-    guessed = (
-        header and None in named_ends(names) and options.source is None and options.header is None
-    )
-    if (
-        guessed
-        and len(body.rows) > 2
-        and len(set(draft.sources)) == len(body.rows)
-        and set(draft.sources).isdisjoint(draft.targets)
-    ):
-        raise table.source.error(
-            f"{names[first]!r} never repeats and shares no id with {names[second]!r}, so this "
-            "looks like a table of nodes. Pass it as nodes=, or name the ends of its edges with "
-            "source= and target=."
-        )
-    spellings = {node.casefold(): node for node in sorted({*draft.sources, *draft.targets})}
-    if twin := next(
-        (
-            node
-            for node in (*draft.sources, *draft.targets)
-            if len(node) > 2 and spellings[node.casefold()] != node
-        ),
-        None,
-    ):
-        table.source.notes.append(
-            f"{twin!r} and {spellings[twin.casefold()]!r} differ only in case, and are different "
-            "nodes."
-        )
+    _check_meaning(body, names, header, options, draft, others, weight)
     if konect and konect[1] == "bip":
         draft.sources, draft.targets = (
             [f"left {u}" for u in draft.sources],
@@ -121,6 +95,60 @@ def parse_edge_list(table: Table, options: Options) -> Draft:
     weighted = "" if weight is None else f", weighted by {names[weight]!r}"
     table.source.notes.append(f"Edges run from {names[first]!r} to {names[second]!r}{weighted}.")
     return draft
+
+
+def _check_meaning(
+    body: Table,
+    names: list[str],
+    header: bool,
+    options: Options,
+    draft: Draft,
+    others: list[int],
+    weight: int | None,
+) -> None:
+    """Other kinds of table can pass for an edge list. Refuse or flag the signs of them."""
+    source, ids = body.source, {*draft.sources, *draft.targets}
+    guessed = options.source is None and not (header and None not in named_ends(names))
+    if guessed and len(body.rows) > 2 and set(draft.sources).isdisjoint(draft.targets):
+        one_each = header and options.header is None and len(set(draft.sources)) == len(body.rows)
+        if one_each or (
+            cells.mostly_numbers(draft.targets) and not cells.mostly_numbers(draft.sources)
+        ):
+            raise source.error(
+                f"{listing(draft.sources, 2)} and {listing(draft.targets, 2)} seem to be different "
+                "kinds of thing, as in a table of nodes or an adjacency list. If it is a list of "
+                "edges, name their ends with source= and target=."
+            )
+    if (
+        weight is not None
+        and options.weight is None
+        and not header
+        and len(body.rows) > 2
+        and all(re.fullmatch(r"[5-9]\d{8}|[12]\d{9}", text) for text in body.column(weight))
+    ):
+        raise source.error(
+            f"column {weight + 1} looks like Unix times. Pass weight=False to count each row once, "
+            f"or weight={weight + 1} to use it."
+        )
+    stems = {name.rstrip("0123456789") for k, name in enumerate(names) if k not in others}
+    for k in (
+        others
+        if guessed and header and not cells.are_default_headings([name for name in names if name])
+        else ()
+    ):
+        if names[k].rstrip("0123456789") in stems and set(body.column(k)) - {""} <= ids:
+            raise source.error(
+                f"{names[k]!r} names nodes too, so a row holds several ties. Give each tie its own "
+                "row, or name two columns with source= and target=."
+            )
+    spellings = {node.casefold(): node for node in sorted(ids)}
+    if twins := sorted(
+        node for node in ids if len(node) > 2 and spellings[node.casefold()] != node
+    ):
+        source.notes.append(
+            f"{twins[0]!r} and {spellings[twins[0].casefold()]!r} differ only in case, and are "
+            "different nodes."
+        )
 
 
 def _weights(body: Table, column: int, draft: Draft) -> list[float]:
@@ -169,6 +197,9 @@ def _has_header(table: Table, options: Options) -> bool:
     if asked & set(map(cells.key, first)):
         return True
     named = None not in named_ends(first)
+    unnamed = cells.are_default_headings(first if first[0] else first[1:])
+    if unnamed and body.rows and not (first[0] == "0" and cells.mostly_numbers(body.column(0))):
+        return True
     if not body.rows or any(map(cells.is_number, first)):
         return (named or len(first) > 2) and not any(map(cells.is_number, first))
     numeric = [cells.mostly_numbers(body.column(k)) for k in range(len(first))]
@@ -237,7 +268,7 @@ def _likely_ids(body: Table, names: list[str], free: list[int]) -> list[int]:
             cells.is_whole(cell) or not cells.is_number(cell) or cell.isdigit()
             for cell in set(columns[k])
         )
-    ] or free
+    ]
     if len(free) < 2:
         raise body.source.error(
             "this is neither a square matrix nor a list of edges: no two columns hold node ids. "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,16 @@ def find_layout(table: Table, header: bool | None, *, certain: bool = False) -> 
         and not cells.mostly_numbers(inner)
     ):
         return None
+    if (
+        not certain
+        and not first[0]
+        and 2 < len(first) <= 4
+        and cells.are_default_headings(first[1:])
+        and _could_be_edges(replace(below, rows=[row[1:] for row in below.rows]))
+    ):
+        if len(first) == count:
+            raise _matrix_or_edges(table)
+        return None
     worded = not all(cells.is_number(cell) or cells.is_missing(cell) for cell in first[1:])
     side = [row[0] for row in below.rows]
     side_worded = bool(side) and not cells.mostly_numbers(side) and all(side)
@@ -54,13 +64,21 @@ def find_layout(table: Table, header: bool | None, *, certain: bool = False) -> 
             ):
                 return Layout(below, first[1:], True)
             return None
-        if len(first) == count - 1:
+        if len(first) == count - 1 and all(first):
             if set(map(_r_name, first)) == set(map(_r_name, side)) and (
                 width == count or side_worded
             ):
                 return Layout(below, first, True)
             numbered = (
-                count > 4 and len(set(first)) == len(first) and all(map(cells.is_whole, first))
+                (
+                    count > 4
+                    or (
+                        cells.are_default_headings(first)
+                        and (certain or not _could_be_edges(below))
+                    )
+                )
+                and len(set(first)) == len(first)
+                and all(map(cells.is_whole, first))
             )
             if (
                 width == count - 1
@@ -105,11 +123,15 @@ def find_layout(table: Table, header: bool | None, *, certain: bool = False) -> 
     ):
         if count == 3 and not all(map(cells.is_whole, table.column(2))):
             return None
-        raise table.source.error(
-            f"these {count} rows of {count} numbers could be a matrix or a list of edges. "
-            "Say which, with format='matrix' or format='edges'."
-        )
+        raise _matrix_or_edges(table)
     return Layout(table, None, False)
+
+
+def _matrix_or_edges(table: Table) -> ReadError:
+    return table.source.error(
+        "these few rows of numbers could be a matrix or a list of edges. Say which, with "
+        "format='matrix' or format='edges'."
+    )
 
 
 def _is_text(column: list[str]) -> bool:

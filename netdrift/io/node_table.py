@@ -44,8 +44,12 @@ def table_columns(table: Table, known_ids: set[str]) -> tuple[Columns, Columns]:
 def _id_column(as_ids: Columns, known: set[str]) -> str | None:
     """The column that names the most nodes. Measurements can match a few by chance."""
 
-    def merit(name: str) -> tuple[int, bool]:
-        return len(known & set(as_ids[name])), cells.key(name) in ID_NAMES
+    def merit(name: str) -> tuple[int, bool, bool]:
+        return (
+            len(known & set(as_ids[name])),
+            cells.key(name) in ID_NAMES,
+            bool(name),
+        )  # a bare row index loses ties
 
     candidates = [
         name
@@ -83,6 +87,8 @@ def join_nodes(
         source.notes.append("Its rows were matched to the rows of the matrix, in order.")
     elif key is not None:
         ids = as_ids[key]
+        if sum(set(column) == set(ids) for column in as_ids.values()) > 1:
+            source.notes.append(f"The node table was joined on {key!r}.")
     else:
         ids = _row_numbers(source, known, count, as_ids, has_names=bool(names))
     alike = {cells.fold(text): node for text, node in spelt.items()}

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import importlib
+import re
 from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 
 from netdrift.errors import InputError, check_choice
-from netdrift.io import edge_list, matrix, node_table
+from netdrift.io import cells, edge_list, matrix, node_table
 from netdrift.io.demography import demes_graph
 from netdrift.io.detect import detect_format
 from netdrift.io.draft import Draft, Options, assemble
@@ -28,6 +29,7 @@ PARSERS = {
     "pajek": ("pajek", "Pajek"),
     "dl": ("ucinet", "UCINET DL"),
     "mtx": ("matrix_market", "Matrix Market"),
+    "networkx": ("dict_edges", "networkx edge list"),
     "json": ("node_link", "node-link JSON"),
 }
 FORMATS = ("edges", "matrix", *PARSERS, "raster", "demes", "kml", "geojson")
@@ -179,6 +181,18 @@ def _from_table(table: Table, options: Options, format: str | None) -> tuple[nx.
             table, options.header, certain=format == "matrix" or options.rows == "target"
         )
     if layout is not None:
+        corner = re.split(r"[\\/|]", table.rows[0][0])[0]
+        if (
+            layout.column_labels
+            and layout.has_row_labels
+            and options.rows == "source"
+            and edge_list.named_ends([corner])[1] is not None
+            and corner not in layout.column_labels
+        ):
+            raise table.source.error(
+                f"the corner says {table.rows[0][0]!r}, so the rows seem to be targets. Pass "
+                "rows='target', or clear that cell."
+            )
         return _assembled(
             table.source,
             matrix.matrix_draft(table.source, *matrix.read_values(layout), options),
@@ -186,7 +200,11 @@ def _from_table(table: Table, options: Options, format: str | None) -> tuple[nx.
         )
     first = table.rows[0]
     if format == "matrix" or (
-        detecting and len(first) > 2 and not first[0] and set(first[1:]) & set(table.column(0)[1:])
+        detecting
+        and len(first) > 2
+        and not first[0]
+        and not (len(first) <= 4 and cells.are_default_headings(first[1:]))
+        and set(first[1:]) & set(table.column(0)[1:])
     ):
         raise matrix.not_square(table)
     if (

@@ -144,7 +144,16 @@ def _from_table(
         texts = [k for k in others if cells.key(names[k]) in ID_NAMES] + [
             k for k in others if not cells.mostly_numbers(body.column(k))
         ]
-        label = next(iter(texts), 0 if first_is_id and 0 in others else None)
+        # R and pandas put a running index, with no heading, before the real ids.
+        after_index = (
+            not names[0]
+            and 1 in others
+            and len(set(body.column(1))) == len(first)
+            and all(map(cells.is_whole, body.column(1)))
+        )
+        label = next(iter(texts), 1 if after_index else 0 if first_is_id and 0 in others else None)
+        if label is not None and not texts:
+            table.source.notes.append(f"Sites are named by {names[label]!r}.")
     columns = {names[k]: body.values(k) for k in others if k != label and names[k]}
     columns |= {
         "x": body.numbers(axes[0], "x coordinate").tolist(),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Mapping
@@ -42,6 +43,14 @@ def _open(source: Source) -> Any:
                 raise source.error(
                     "it declares XML entities, which can expand without limit. Save it again from "
                     "a spreadsheet."
+                )
+            if name.startswith("xl/worksheets/") and re.search(
+                rb"</f>(?:<v ?/>|<v></v>)?</c>",
+                re.sub(rb'<c [^>]*t="str".*?</c>', b"", archive.read(name)),
+            ):
+                raise source.error(
+                    "it has formulas that were never calculated. Open it in a spreadsheet and "
+                    "save it again."
                 )
     return openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
 

@@ -28,10 +28,6 @@ class Classes:
     closed: list[Array]  # largest census first
     basin: Array  # the closed class in which a lineage is certain to end, or UNDECIDED
 
-    @property
-    def strongly_connected(self) -> bool:
-        return len(self.closed[0]) == len(self.component)
-
 
 def classes(pop: Population) -> Classes:
     return cached(pop, "classes", lambda: _find_classes(pop))

@@ -114,7 +114,18 @@ def _mutant_nodes(network: Network, initial: Any) -> list[int]:
         and None in map(network.find, initial)
     ):
         initial = [initial]
+    initial = list(initial)
     positions = [network.position(node, "initial=") for node in initial]
+    # Python takes 1.0 and True for the node 1, but they are far more likely to be states.
+    states = (bool, np.bool_, float, np.floating)
+    if any(
+        isinstance(item, states) and not isinstance(network.nodes[k], states)
+        for item, k in zip(initial, positions, strict=True)
+    ):
+        raise InputError(
+            f"initial={quote(initial)} looks like a state for each node, but a list names the "
+            "mutant nodes. For frequencies, pass a mapping such as dict(zip(pop.nodes, values))."
+        )
     if len(set(positions)) < len(positions):
         raise InputError(
             "initial= lists a node more than once. A list names the mutant nodes; "

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from netdrift.errors import check_choice
+from netdrift.errors import InputError, check_choice
 from netdrift.plot import style
 from netdrift.plot.pairs import scatter
 
@@ -95,6 +95,8 @@ def scaling(
             [*table.columns, None] if name == "by" else list(table.select_dtypes("number")),
         )
     table = table.dropna(subset=[x, y])
+    if table.empty:
+        raise InputError(f"No row has both {x!r} and {y!r}. See the table's error column.")
     logarithmic = bool((table[[x, y]] > 0).all(axis=None))
     ax, lines, names = style.axes(ax), [], []
     for k, (name, part) in enumerate(table.groupby(by, sort=False) if by else [("", table)]):

@@ -253,6 +253,11 @@ def _look_up(model: str, size: Array, count: Array, s: Array, row: int) -> Value
     for n, advantage in set(zip(size.flat, s.flat, strict=True)):
         same = (size == n) & (s == advantage)
         values[same] = solve(int(n), float(advantage))[row, count[same].astype(int)]
+        if np.isnan(values[same]).any():
+            raise InputError(
+                f"With size={n:g} and s={advantage:g}, the chance of fixation is below 1e-290, too "
+                "small to condition on. Use diffusion_fixation_time."
+            )
     return result(values)
 
 

@@ -182,3 +182,18 @@ def test_bad_questions(initial, options, message):
 
 def test_a_tuple_can_be_one_node():
     assert nd.fixation_probability(nd.voter(nx.grid_2d_graph(2, 2)), (0, 1)).value == 0.25
+
+
+@pytest.mark.parametrize("states", [np.array([1.0, 0.0]), [True, False]])
+def test_states_are_not_mistaken_for_the_nodes_0_and_1(states):
+    with pytest.raises(nd.InputError, match="pass a mapping"):
+        nd.fixation_probability(nd.voter(nx.path_graph(2)), states)
+
+
+def test_a_chance_that_underflows_cannot_be_conditioned_on():
+    with pytest.raises(nd.InputError, match="too small to condition on"):
+        nd.fixation_time(
+            build("moran", nx.empty_graph(1), size=1200), "uniform", s=-0.5, given="fixation"
+        )
+    with pytest.raises(nd.InputError, match="too small to condition on"):
+        nd.theory.fixation_time("wright-fisher", 200, s=-0.9, given="fixation")

@@ -30,6 +30,9 @@ FILES = {
         "id;pop;lat;A;B\n1;p;4,5;1/2;3/3\n2;p;4,5;1/1;3/4\n3;p;4,5;2/2;0/0\n4;q;5;2/2;4/4\n5;q;5;2/5;3/4"
     ),
     "paired": "ind,pop,A,,B,\n1,p,1,2,3,3\n2,p,1,1,3,4\n3,p,2,2,0,0\n4,q,2,2,4,4\n5,q,2,5,3,4",
+    "bases": "id,pop,A,B\n1,p,AC,GG\n2,p,AA,GT\n3,p,CC,NN\n4,q,CC,TT\n5,q,CG,GT",
+    "genalex": "2,5,2,3,2,\ntitle,,,p,q,\nSample,Pop,A,,B,\n"
+    + "1,p,1,2,3,3\n2,p,1,1,3,4\n3,p,2,2,0,0\n4,q,2,2,4,4\n5,q,2,5,3,4",
     "long": (
         "speaker,variable,variant,tokens\np,A,1,3\np,A,2,3\np,B,3,3\np,B,4,1\nq,A,2,3\nq,A,5,1\nq,B,3,1\nq,B,4,3"
     ),

@@ -41,6 +41,9 @@ def weights(graph):
         '"a" "b" "c"\n"a" 0 0.5 0\n"b" 2 0 1250\n"c" 0 0 0',
         "a,b,c\n0,0.5,0\n2,0,1250\n0,0,0",
         "a,0,0.5,0\nb,2,0,1250\nc,0,0,0",
+        "a b {'weight': np.float64(0.5)}\nb a {'weight': 2}\nb c {'weight': 1250, 'x': 'y z'}",
+        "0,1,2\na,b,0.5\nb,a,2\nb,c,1250",
+        ",0,1,2\n0,a,b,0.5\n1,b,a,2\n2,b,c,1250",
         "Migrants\n\n;a;b;c\na;NA;0,5;0\nb;2;NA;1250\nc;0;0;NA",
     ],
 )
@@ -108,6 +111,44 @@ def test_ids_that_look_the_same_are_the_same():
     assert weights(read(",A,B\na,0,1\nb,2,0")) == {("a", "b"): 1, ("b", "a"): 2}
 
 
+def test_default_headings_and_row_indices():
+    triangle = {("1", "2"): 1, ("2", "3"): 1, ("1", "3"): 1}
+    assert (
+        weights(read(",0,1\n0,1,2\n1,2,3\n2,3,1"))
+        == weights(read('"","V1","V2"\n"1",1,2\n"2",2,3\n"3",3,1'))
+        == triangle
+    )
+    assert read("0,1,2\n0,0.1,0.2\n0.3,0,0.1\n0.1,0.2,0")["1"]["0"]["weight"] == 0.3
+    table = io.StringIO('"","patch","size"\n"1",3,30\n"2",1,10\n"3",2,20')
+    assert dict(read("from,to\n1,2\n2,3\n3,1", nodes=table).nodes(data="size")) == {
+        "1": 10,
+        "2": 20,
+        "3": 30,
+    }
+    assert list(
+        nd.read_sites(io.StringIO('"","plot","lon","lat"\n"1",12,10,20\n"2",7,11,21')).index
+    ) == ["12", "7"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "     A    B\nB 0.1\nC 0.2 0.3",
+        ",A,B\nB,0.1,\nC,0.2,0.3",
+        "3\nA 0 .1 .2\nB .1 0 .3\nC .2 .3 0",
+        "A,B,C,\n0,,,A\n0.1,0,,B\n0.2,0.3,0,C",
+        "pop1,pop2,fst\nA,B,0.1\nA,C,0.2\nB,C,0.3",
+    ],
+)
+def test_layouts_of_distances(text):
+    table = nd.read_matrix(io.StringIO(text)).fillna(0)
+    assert list(table) == list("ABC") and table.to_numpy().tolist() == [
+        [0, 0.1, 0.2],
+        [0.1, 0, 0.3],
+        [0.2, 0.3, 0],
+    ]
+
+
 def test_direction_as_stated_or_asked():
     assert read("Source,Target,Type\na,b,Directed").is_directed()
     assert read("# Directed graph: x\n1 2\n2 3").is_directed()
@@ -154,6 +195,13 @@ def test_ambiguity_names_the_option_that_settles_it(text, message, options):
         (",a,b,c\na,0,1,1\nb,1,0,1", "square"),
         (",a,b,Total\na,0,1,1\nb,2,0,2\nTotal,2,1,3", "totals"),
         ("  \n", "empty"),
+        (",a,b,All\na,0,2,2\nb,3,0,3\nAll,3,2,5", "totals"),
+        ("to/from,a,b\na,0,2\nb,3,0", "rows='target'"),
+        ('"","V1","V2","V3"\n"1",1,2,0.5\n"2",2,3,0.1\n"3",3,1,0.2', "format='edges'"),
+        ("#x.py\n# GMT Sun\n# \n0 1 2\n1 2\n2", "adjacency list"),
+        ("# a\nb 2\nc 3\n# b\nc 1", "adjacency list"),
+        ("respondent,friend1,friend2\n1,2,3\n2,3,4\n3,1,2\n4,1,2", "several ties"),
+        ("1 2 1082040961\n3 4 1082155839\n5 2 1082414391\n2 3 1082439619", "Unix times"),
         ("source,weight\na,1\nb,2", "too few columns"),
         (",a,b,c", "no rows"),
         ("reach,next_down,km\n,-,-\n1,2,0.5\n2,0,1", "line 2: the reach '' is blank"),

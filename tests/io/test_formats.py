@@ -57,6 +57,7 @@ SAMPLES = {
     "matrix": ";a;b;Köln\na;0;0,5;0\nb;1;0;3\nKöln;0;0;0\n",
 }
 OTHERS = [
+    "0 1 {'weight': 0.5}\n1 2 {}\n",
     "%%MatrixMarket matrix coordinate real general\n% x\n3 3 2\n1 2 0.5\n3 1 2\n",
     "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value -1\n1 2\n-1 4\n",
     "reach,next_down,km\n1,2,0.5\n3,2,1\n2,0,2\n",
@@ -97,7 +98,7 @@ def test_mixed_sections_keep_both_directions_of_an_edge():
         ("2", "1"): 4,
         ("2", "3"): 1,
     }
-    assert weights(read(OTHERS[0], rows="target")) == {("2", "1"): 0.5, ("1", "3"): 2}
+    assert weights(read(OTHERS[1], rows="target")) == {("2", "1"): 0.5, ("1", "3"): 2}
 
 
 @pytest.mark.parametrize(
@@ -127,6 +128,11 @@ def test_workbooks(tmp_path):
     book.create_sheet("empty")
     book.save(tmp_path / "book")
     assert weights(nd.read_graph(tmp_path / "book")) == {("007", "12"): 0.5, ("12", "007"): 1.234}
+    book.active.append([None, "a", "b", "=1+1"])
+    book.save(tmp_path / "formula")
+    with pytest.raises(nd.ReadError, match="never calculated"):
+        nd.read_graph(tmp_path / "formula")
+    book.active.delete_rows(6)
     book.create_sheet("other").append(["a", "b"])
     book.save(tmp_path / "book")
     with pytest.raises(nd.ReadError, match="2 worksheets: 'Sheet', 'other'"):

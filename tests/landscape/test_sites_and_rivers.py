@@ -128,6 +128,10 @@ def test_distances_on_the_command_line(run, write):
         ).out
     )
     assert result["largest_flow"]["weight"] == 0.25
+    assert (
+        "b ↔ c"
+        in run("analyze", write("from,to,distance\na,b,100\nb,c,2"), "--kernel", "inverse").out
+    )
 
 
 def test_doubtful_coordinates():

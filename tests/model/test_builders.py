@@ -144,6 +144,11 @@ def test_population_is_isolated_from_its_graph_and_its_results(monkeypatch):
     assert nd.fst(pop) == approx(0.1441754449)
 
 
+def test_the_notebook_view_escapes_labels():
+    view = nd.analyze(nd.voter(nx.path_graph(["<b>", "c", "d"])))._repr_html_()
+    assert "&lt;b&gt;" in view and "<b>" not in view
+
+
 def test_tuple_labels_give_a_flat_index():
     shares = nd.ancestor_distribution(nd.voter(nx.grid_2d_graph(2, 2)))
     assert shares.index.nlevels == 1 and shares[(0, 1)] == 0.25

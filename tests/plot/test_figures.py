@@ -106,3 +106,8 @@ def test_reports_on_degenerate_graphs(run, write, tmp_path, text):
         tmp_path / "report.html",
     )
     assert "Left out" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_sweep_with_no_values_is_refused():
+    with pytest.raises(nd.InputError, match="error column"):
+        nd.plot.scaling(nd.compare([nx.empty_graph(2)]))

@@ -34,6 +34,8 @@ NOT_LOCI = re.compile(
 )
 SPLIT = re.compile(r"\s*[:/|]\s*")
 
+BASES = re.compile("[ACGT]{2}|NN")
+
 Record = tuple[str, str, str, float]
 
 
@@ -49,7 +51,15 @@ def role_columns(names: Sequence[Any]) -> dict[str, int]:
 def parse_table(
     table: Table, site: str | int | None, loci: Sequence[str] | None, format: str | None
 ) -> Iterator[Record]:
-    source, (names, body) = table.source, table.with_headings(True)
+    # GenAlEx has two rows of counts and titles above its headings.
+    above = (
+        2
+        if cells.is_number(table.rows[0][0])
+        and len(table.rows) > 3
+        and "site" in role_columns(table.rows[2])
+        else 0
+    )
+    source, (names, body) = table.source, table.without_first(above).with_headings(True)
     roles = role_columns(names)
     long = {"locus", "allele"} <= roles.keys()
     if site is not None:
@@ -125,16 +135,25 @@ def _whole_numbers(body: Table, column: int, names: list[str], most: float = np.
     return list(np.where(missing, 0.0 if most == np.inf else np.nan, values).tolist())
 
 
+def _alleles(text: str) -> list[str]:
+    """Split 1:2 and A/G, and also AG and the GENEPOP-style 0102 and 100102."""
+    if BASES.fullmatch(text) or re.fullmatch("[0-9]{4}|[0-9]{6}", text):
+        halves = [text[: len(text) // 2], text[len(text) // 2 :]]
+        return [half for half in halves if half.strip("0")]
+    return [] if cells.is_missing(text) else SPLIT.split(text)
+
+
 def _joined(body: Table, names: list[str], used: list[int], sites: list[str]) -> Iterator[Record]:
-    genotypes = {
-        k: [SPLIT.split(text) if not cells.is_missing(text) else [] for text in body.column(k)]
-        for k in used
-    }
+    genotypes = {k: [_alleles(text) for text in body.column(k)] for k in used}
     everything = [alleles for column in genotypes.values() for alleles in column]
     # 0/1 is a real genotype. If 0 never pairs with another allele, 0/0 means missing.
     zero_is_real = any("0" in alleles and len(set(alleles)) > 1 for alleles in everything) or {
         a for g in everything for a in g
     } <= {"0", "1", "."}
+    if everything and max(map(len, everything)) == 1:
+        body.source.notes.append(
+            "Each cell holds one allele, so individuals were taken as haploid."
+        )
     if any("0" in alleles for alleles in everything):
         body.source.notes.append(
             f"The allele 0 was taken as {'real' if zero_is_real else 'missing'}."
@@ -194,7 +213,9 @@ def _wide_counts(
 
 def _holds_genotypes(texts: list[str]) -> bool:
     present = [text for text in texts if not cells.is_missing(text)]
-    return 2 * sum(SPLIT.search(text) is not None for text in present) >= max(1, len(present))
+    return 2 * sum(
+        SPLIT.search(text) is not None or BASES.fullmatch(text) is not None for text in present
+    ) >= max(1, len(present))
 
 
 def _numeric_format(
