@@ -1,6 +1,6 @@
 """Graphs that break other solvers, checked in extended and in 90-digit arithmetic."""
 
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from itertools import pairwise
 
 import networkx as nx
@@ -269,3 +269,27 @@ def test_the_river(data):
     )
     check.check_times()
     check.check_effective_size()
+
+
+@pytest.mark.realdata
+def test_the_river_biased_ten_to_one(data):
+    # Pairs wait 1e97 generations for one lineage to change headwaters and then merge at once, so
+    # diversity decays at the slowest rate of a single lineage.
+    graph = nd.read_river(data / "river/test.streamTree.txt", upstream=0.1)
+    pop = nd.structured_coalescent(graph, size=100, migration=0.05)
+    hops = pop.backward_matrix().toarray()
+    np.fill_diagonal(hops, 0)
+    tree = nx.from_numpy_array(hops)
+
+    def modes_slower_than(rate):
+        """Sylvester's law of inertia, with pivots taken from the leaves inward."""
+        pivots = {}
+        for v in nx.dfs_postorder_nodes(tree, 0):
+            pivots[v] = sum(Decimal(hops[v, u]) for u in tree[v]) - Decimal(rate)
+            for u in pivots.keys() & tree[v]:
+                pivots[v] -= Decimal(hops[v, u]) * Decimal(hops[u, v]) / pivots[u]
+        return sum(pivot < 0 for pivot in pivots.values())
+
+    rate = 1 / nd.effective_size(pop)
+    with localcontext(prec=200):
+        assert [modes_slower_than(rate * (1 + off)) for off in (-1e-8, 1e-8)] == [1, 2]

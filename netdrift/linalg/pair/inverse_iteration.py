@@ -15,6 +15,7 @@ from netdrift.linalg.pair.solver import GOOD_ENOUGH, PairSolver, Route
 from netdrift.linalg.perron import Bracket
 
 MOST_SHIFTS = 12
+SINGLE_PRECISION_SHIFTS = 2  # needing more suggests that the precision is what fails
 SHIFT_AT_ONCE_FROM = 64  # nodes; below this, a few more steps cost less than new factors
 
 
@@ -34,14 +35,14 @@ class InverseIteration:
             if best.error <= self.tolerance or (stale and shifts == MOST_SHIFTS):
                 break
             if stale:
-                shift = self.estimate - max(
-                    caution * (self.estimate - best.low), 1e-7 * self.estimate
-                )
+                # Too close a shift spoils rough solves; only a near neighbour makes it worth that.
+                margin = max(1e-7, 0.01 ** (shifts + 1.5)) * self.estimate
+                shift = self.estimate - max(caution * (self.estimate - best.low), margin)
                 del route
-                route, shifts = (
-                    next(self.solver.shifted(-shift).routes(eliminate=False), None),
-                    shifts + 1,
+                routes = self.solver.shifted(-shift).routes(
+                    eliminate=False, single=shifts < SINGLE_PRECISION_SHIFTS
                 )
+                route, shifts = next(routes, None), shifts + 1
             if route is not None:
                 self._step(route, shift)
             found = self._measure()

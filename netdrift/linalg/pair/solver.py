@@ -55,9 +55,9 @@ class PairSolver:
     def shifted(self, change: float) -> PairSolver:
         return PairSolver(self.system.shifted(change), self._modes)
 
-    def routes(self, *, eliminate: bool = True) -> Iterator[Route]:
+    def routes(self, *, eliminate: bool = True, single: bool = True) -> Iterator[Route]:
         """Every route that applies and can be built, cheapest first."""
-        for build in self._builders(eliminate):
+        for build in self._builders(eliminate, single):
             try:
                 with np.errstate(all="ignore"):
                     built = [build()]
@@ -65,7 +65,7 @@ class PairSolver:
                 continue
             yield built.pop()  # holding no reference lets a rejected route be freed
 
-    def _builders(self, eliminate: bool) -> Iterator[Callable[[], Route]]:
+    def _builders(self, eliminate: bool, single: bool) -> Iterator[Callable[[], Route]]:
         system = self.system
         if system.size > 1 and system.walk.fastest > 0:
             regular = system
@@ -74,9 +74,9 @@ class PairSolver:
                 # slightly shifted M is a good approximate inverse on the rest.
                 slow = system.merging[system.merging > 0].min() * system.walk.hops.data.min()
                 regular = replace(system, shift=1e-4 * slow / system.size**2)
-            large = system.size >= SINGLE_PRECISION_FROM
+            single = single and system.size >= SINGLE_PRECISION_FROM
             evenness = system.law.min() / system.law.max() if system.reversible else 0.0
-            if large and evenness > 1e-4:
+            if single and evenness > 1e-4:
                 yield lambda: CapacitanceRoute(
                     regular, SpectralWalk(regular, self.modes, np.float32)
                 )
@@ -84,7 +84,7 @@ class PairSolver:
                 yield lambda: CapacitanceRoute(
                     regular, SpectralWalk(regular, self.modes, np.float64)
                 )
-            elif large:
+            elif single:
                 yield lambda: CapacitanceRoute(regular, DoublingWalk(regular, np.float32))
             yield lambda: CapacitanceRoute(regular, DoublingWalk(regular, np.float64))
         if eliminate:
