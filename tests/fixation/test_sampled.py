@@ -5,6 +5,7 @@ import networkx as nx
 import numba
 import numpy as np
 import pytest
+from scipy import stats
 
 import netdrift as nd
 from netdrift.fixation.estimate import proportion
@@ -71,6 +72,25 @@ def test_forward_against_backward_beyond_the_exact_chain(recipe, rule):
     )
     assert "forward" in forward.detail and "walks" in backward.detail
     assert abs(forward.value - backward.value) < 4 * np.hypot(forward.stderr, backward.stderr)
+
+
+def test_walks_of_many_lineages_follow_kingmans_law():
+    pop, k = nd.voter(nx.complete_graph(300)), np.arange(2, 301)
+    means = 299 / (k * (k - 1))
+    kingman = np.random.default_rng(0).exponential(means, (5000, len(k))).sum(axis=1)
+    times = nd.consensus_times(pop, "distinct", replicates=5000, rng=1).times
+    assert stats.ks_2samp(times, kingman).pvalue > SIGNIFICANCE
+    # Weighting by k gives the first mergers, which are taken in stages, a fair share of this mean.
+    rare = nd.fixation_time(pop, "uniform", replicates=20_000, rng=1)
+    assert_close(rare, means @ k / 300)
+
+
+def test_forward_voter_far_from_consensus_decorrelates_as_the_pairs_do():
+    pop = nd.voter(nd.topologies.random(400, 8, directed=True, rng=1))
+    runs = nd.simulate(pop, 0.5, times=[20], per_node=False, replicates=4000, rng=1)
+    squares = (runs.frequencies[:, 0, 0, 1] - 0.5) ** 2
+    identity = nd.identity_probabilities(pop, time=20).to_numpy().mean()
+    assert stats.ttest_1samp(squares, identity / 4).pvalue > SIGNIFICANCE
 
 
 def test_star_formula_on_a_large_star():

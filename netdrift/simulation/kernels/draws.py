@@ -170,10 +170,12 @@ def alias_tables(starts: Array, weights: Array) -> tuple[Array, Array]:
 @inline
 def pick(rng: Array, starts: Array, keep: Array, choices: Array, row: int) -> int:
     """A column of `row`, in proportion to its weight."""
-    first = starts[row]
-    point = uniform(rng) * (starts[row + 1] - first)
+    first = starts[U(row)]
+    point = uniform(rng) * (starts[U(row + 1)] - first)
     slot = int(point)
-    return int(choices[U(first + slot), U(point - slot >= keep[U(first + slot)])])
+    # Loading both choices lets their cache miss overlap with that of `keep`.
+    own, other = choices[U(first + slot), 0], choices[U(first + slot), 1]
+    return int(own + (other - own) * (point - slot >= keep[U(first + slot)]))
 
 
 @inline

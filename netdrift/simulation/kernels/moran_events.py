@@ -17,7 +17,7 @@ from netdrift.simulation.kernels.options import helper, inline
 from netdrift.simulation.records import Events, Forces, Rows
 
 U = np.uint64
-BATCH = 256
+BATCH = 128
 
 
 @inline
@@ -40,6 +40,18 @@ def draw_event(rng: Array, table: Array) -> tuple[int, int]:
 @inline
 def _member(rng: Array, offsets: Array, node: int, single: bool | np.bool_) -> int:
     return node if single else offsets[node] + below(rng, offsets[node + 1] - offsets[node])
+
+
+@inline
+def _copy_alleles(drawn: Array, size: int, alleles: Array) -> tuple[int, int]:
+    """Neutral two-type events too few to reach consensus: the mutants gained, and the changes."""
+    gained = changed = np.int64(0)
+    for k in range(size):
+        victim = drawn[k, 0]
+        old, new = np.int64(alleles[victim]), np.int64(alleles[drawn[k, 1]])
+        alleles[victim] = new
+        gained, changed = gained + new - old, changed + (new ^ old)
+    return int(gained), int(changed)
 
 
 @inline
@@ -73,6 +85,10 @@ def _events(
             bits, a, b, c, d = advance(a, b, c, d)
             drawn[k, 0], drawn[k, 1] = _event_at(table, bits)
         rng[0], rng[1], rng[2], rng[3] = a, b, c, d
+        if simple and neutral and size < mutants < census - size:
+            gained, changed = _copy_alleles(drawn, size, alleles)
+            mutants, changes = mutants + gained, changes + changed
+            continue
         for k in range(size):
             node, source = int(np.int64(drawn[k, 0])), int(np.int64(drawn[k, 1]))
             victim = U(_member(rng, offsets, node, single))

@@ -32,6 +32,10 @@ def draw_counts(rng: Array, start: Start, counts: Array) -> None:
 def to_individuals(counts: Array, alleles: Array) -> None:
     at = 0
     for node in range(counts.shape[0]):
+        if counts.shape[1] == 2 and counts[node, 0] + counts[node, 1] == 1:
+            alleles[at] = counts[node, 1]  # the loops below would branch on a coin toss
+            at += 1
+            continue
         for allele in range(counts.shape[1]):
             for _ in range(counts[node, allele]):
                 alleles[at] = allele

@@ -10,6 +10,8 @@ from netdrift.simulation.kernels.options import helper, inline, kernel
 from netdrift.simulation.kernels.states import draw_counts, to_individuals
 from netdrift.simulation.records import CENSORED, FINISHED, Job, Rows, Start
 
+U = np.uint64  # unsigned indices spare the check for negative ones
+
 
 class Walkers(NamedTuple):
     """Lineages in bands of similar speed, so that drawing one by its rate rarely fails."""
@@ -101,23 +103,28 @@ def _even_walk(
     unresolved: Array,
     fewest: int,
 ) -> tuple[float, float, bool]:
-    """With all lineages equally fast, the steps between mergers need counting, not timing."""
+    """With all lineages equally fast, steps need counting, not timing.
+
+    Slots vacated by mergers tick on idly for a stage, so one draw gives the whole stage's length.
+    """
     count, places, occupied = len(walkers.occupied), walkers.places, walkers.occupied
     single, now, mixed = count == len(offsets) - 1, 0.0, 0.0
     while count > fewest and not stop[0]:
-        steps, merged, slot = 0, False, 0
-        while not merged and steps < 2**20:
-            slot, steps = int(uniform(rng) * count), steps + 1
-            occupied[places[slot, 0]] = False
-            parent, places[slot, 1] = _parent(rng, parents, offsets, places[slot, 1], single)
-            places[slot, 0], merged, occupied[parent] = parent, occupied[parent], True
-        wait = (gamma(rng, float(steps)) if steps > 1 else exponential(rng)) / (
-            count * walkers.top_rate[0]
-        )
-        now, mixed = now + wait, mixed + wait * unresolved[count]
-        if merged:
-            count -= 1
-            places[slot, 0], places[slot, 1] = places[count, 0], places[count, 1]
+        slots, goal, steps, doubtful = count, max(fewest, count - 1 - count // 32), 0, 0.0
+        while count > goal and steps < 2**20:
+            slot = U(int(uniform(rng) * slots))
+            steps, doubtful = steps + 1, doubtful + unresolved[U(count)]
+            if slot >= U(count):
+                continue
+            occupied[U(places[slot, 0])] = False
+            parent, source = _parent(rng, parents, offsets, places[slot, 1], single)
+            if occupied[U(parent)]:
+                count -= 1
+                places[slot, 0], places[slot, 1] = places[count, 0], places[count, 1]
+            else:
+                places[slot, 0], places[slot, 1], occupied[U(parent)] = parent, source, True
+        wait = gamma(rng, float(steps)) / (slots * walkers.top_rate[0])
+        now, mixed = now + wait, mixed + wait * doubtful / steps
     return now, mixed, count <= fewest
 
 
