@@ -11,12 +11,13 @@ import netdrift as nd
 from benchmarks.timing import header, row
 
 MEASURE = """
-import sys, time, psutil, netdrift as nd
-nd.read_graph
-before, start = psutil.Process().memory_info().rss, time.perf_counter()
-nd.read_graph(sys.argv[1])
-peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024
-print(f"{time.perf_counter() - start:.1f} s, {(peak - before) / 1e6:,.0f} MB")
+import sys, time
+from netdrift import read_graph
+def peak():
+    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024
+before, start = peak(), time.perf_counter()
+read_graph(sys.argv[1])
+print(f"{time.perf_counter() - start:.1f} s, {(peak() - before) / 1e6:,.0f} MB")
 """
 
 

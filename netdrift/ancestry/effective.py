@@ -102,7 +102,16 @@ def class_decay(pop: Population, members: Array) -> Bracket:
     """The decay rate of two lineages inside the closed class."""
     if len(members) == 1 and pop._copies[members[0]] == 1 and pop.model != "structured-coalescent":
         return Bracket(1.0, 1.0) if pop._discrete else Bracket(np.inf, np.inf)
-    return cached(pop, "class decay", lambda: decay_rate(pairs.class_solver(pop, 0, members)))
+
+    def solve() -> Bracket:
+        solver = pairs.class_solver(pop, 0, members)
+        if not solver.system.reversible:
+            pairs.check_dense(
+                pop, "The asymptotic effective size", len(members), pairs.ITERATION_ARRAYS
+            )
+        return decay_rate(solver)
+
+    return cached(pop, "class decay", solve)
 
 
 def escape_rate(pop: Population, members: Array) -> Bracket:

@@ -56,7 +56,7 @@ def identity_probabilities(
     pairs.check_dense(
         pop,
         "The matrix of identity probabilities",
-        arrays=pairs.WORKING_ARRAYS + LARGEST_BASIS * ((time or 0) > MOST_STEPS),
+        arrays=pairs.WORKING_ARRAYS + 1 + LARGEST_BASIS * ((time or 0) > MOST_STEPS),
     )
 
     nodes = np.arange(len(pop))

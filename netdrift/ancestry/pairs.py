@@ -17,6 +17,7 @@ from netdrift.model.population import Population, cached
 
 WARN_ABOVE = 1e-6
 WORKING_ARRAYS = 10
+ITERATION_ARRAYS = 15  # inverse iteration holds T and its own iterates beside the factors
 
 
 def check_dense(

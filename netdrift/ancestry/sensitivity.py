@@ -88,7 +88,7 @@ def _derivatives(pop: Population, statistic: str, weighting: str) -> tuple[Array
     check_choice("weighting", weighting, ("size", "equal"))
 
     def compute() -> tuple[tuple[Array, Array], float]:
-        pairs.check_dense(pop, "The sensitivity", arrays=14)
+        pairs.check_dense(pop, "The sensitivity", arrays=pairs.ITERATION_ARRAYS + 2)
         gradient, error = _of_fst(pop, weighting) if statistic == "fst" else _of_effective_size(pop)
         return pull_back(pop, gradient), error
 

@@ -14,6 +14,7 @@ from netdrift.linalg.pair.system import PairSystem
 def slow_modes(solver: PairSolver, rate: float) -> tuple[Array, Array, float]:
     """Both vectors, and an estimate of their error where their product has weight."""
     best = solver.system.ones(), solver.system.ones(), np.inf
+    solver.release()
     with np.errstate(all="ignore"):
         for route in solver.shifted(-rate * (1 - 1e-4)).routes():
             found = _inverse_iteration(solver.system, route, rate)

@@ -39,6 +39,7 @@ class InverseIteration:
                 margin = max(1e-7, 0.01 ** (shifts + 1.5)) * self.estimate
                 shift = self.estimate - max(caution * (self.estimate - best.low), margin)
                 del route
+                self.solver.release()
                 routes = self.solver.shifted(-shift).routes(
                     eliminate=False, single=shifts < SINGLE_PRECISION_SHIFTS
                 )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -45,6 +46,7 @@ class PairSolver:
         self.system, self._modes, self.eliminate = system, modes, eliminate
         self.target = 1e-13 if system.size < SINGLE_PRECISION_FROM else 1e-10
         self.route: Route | None = None
+        self._rejected = 0  # the routes that came before the one that worked
 
     @property
     def modes(self) -> Modes:
@@ -54,6 +56,10 @@ class PairSolver:
 
     def shifted(self, change: float) -> PairSolver:
         return PairSolver(self.system.shifted(change), self._modes)
+
+    def release(self) -> None:
+        """Free the route's factors to make room. `solve` makes them again."""
+        self.route = None
 
     def routes(self, *, eliminate: bool = True, single: bool = True) -> Iterator[Route]:
         """Every route that applies and can be built, cheapest first."""
@@ -95,7 +101,7 @@ class PairSolver:
         size = self.system.size
         if size == len(self.system.pinned) == 1:
             return Solution(np.zeros((1, 1)), 0.0, "direct")
-        best = None
+        best, rejected = None, 0
         for route in self.routes(eliminate=self.eliminate):
             with np.errstate(all="ignore"):
                 found = self._certified(route)
@@ -104,9 +110,10 @@ class PairSolver:
             if best is None or found.error_bound < best.error_bound:
                 best = found
             if found.error_bound <= GOOD_ENOUGH or isinstance(route, EliminationRoute):
-                self.route = route
+                self.route, self._rejected = route, rejected
                 break
             del route, found
+            rejected += 1  # noqa: SIM113 (enumerate would keep the rejected route alive)
         return best or Solution(np.full((size, size), np.nan), np.inf, "none")
 
     def _certified(self, route: Route) -> Solution:
@@ -147,7 +154,7 @@ class PairSolver:
         """M^-1 rhs for any symmetric rhs, with an estimate of its error relative to its norm."""
         system = self.system
         if self.solution.x.any() and self.route is None:
-            self.route = next(self.routes(), None)
+            self.route = next(islice(self.routes(), self._rejected, None), None)
         residual = system.restrict(rhs.copy())
         if self.route is None or not residual.any():
             return np.zeros_like(rhs), np.inf if residual.any() else 0.0

@@ -20,7 +20,7 @@ from netdrift.linalg.arrays import ROUNDOFF, Array, ratio
 from netdrift.linalg.dense import add_transpose, diagonal, transposed
 from netdrift.linalg.generator import DEEPEST, Generator, two_sum
 
-STRIP = 128
+STRIP = 64
 
 
 @dataclass(frozen=True, eq=False)
