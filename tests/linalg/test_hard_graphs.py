@@ -215,6 +215,14 @@ def test_a_random_search_finds_no_error_above_its_bound(seeds):
         assert_within_bounds(ill_conditioned(seed))
 
 
+@extended
+@pytest.mark.parametrize("clock", CLOCKS)
+def test_the_eigenbasis_serves_a_law_that_spans_ten_decades(clock):
+    pop = build(clock, nd.topologies.line(300, bias=1.08), size=50, migration=0.05)
+    assert nd.coalescence_times(pop).attrs["route"] == "eigenbasis"
+    Extended(pop).check_times()
+
+
 def test_a_poor_answer_warns(monkeypatch):
     monkeypatch.setattr(chain, "MOST_TRANSITIONS", 0)
     pop = nd.voter(nd.topologies.barbell(12, bridge=1e-30))

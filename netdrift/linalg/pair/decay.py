@@ -19,7 +19,7 @@ def decay_rate(solver: PairSolver) -> Bracket:
     """For a system with no shift, on an irreducible walk."""
     bracket = Bracket(0.0, 1.0 if solver.system.discrete else np.inf)
     # The last resort's own bound grows with the number of pairs; do not pay for a worse one.
-    enough = np.clip(1e-13 * solver.system.size**2, GOOD_ENOUGH, 1e-7)
+    enough = np.clip(1e-13 * solver.system.size**2, GOOD_ENOUGH, 1e-6)
     with np.errstate(all="ignore"):
         for found in _attempts(solver):
             if found.low <= found.high:  # False for NaN

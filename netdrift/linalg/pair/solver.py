@@ -86,7 +86,7 @@ class PairSolver:
                 yield lambda: CapacitanceRoute(
                     regular, SpectralWalk(regular, self.modes, np.float32)
                 )
-            if evenness > 1e-9:
+            if evenness > 1e-14:
                 yield lambda: CapacitanceRoute(
                     regular, SpectralWalk(regular, self.modes, np.float64)
                 )
