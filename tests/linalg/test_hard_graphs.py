@@ -223,6 +223,10 @@ def test_the_eigenbasis_serves_a_law_that_spans_ten_decades(clock):
     Extended(pop).check_times()
 
 
+def test_a_decay_rate_within_a_billionth_of_the_rate_of_mixing():
+    assert_within_bounds(ill_conditioned(3775))
+
+
 def test_a_poor_answer_warns(monkeypatch):
     monkeypatch.setattr(chain, "MOST_TRANSITIONS", 0)
     pop = nd.voter(nd.topologies.barbell(12, bridge=1e-30))

@@ -36,7 +36,7 @@ class InverseIteration:
                 break
             if stale:
                 # Too close a shift spoils rough solves; only a near neighbour makes it worth that.
-                margin = max(1e-7, 0.01 ** (shifts + 1.5)) * self.estimate
+                margin = np.clip(0.01 ** (shifts + 0.5), 1e-7, 1e-3) * self.estimate
                 shift = self.estimate - max(caution * (self.estimate - best.low), margin)
                 del route
                 self.solver.release()

@@ -118,6 +118,10 @@ class SecularEquation:
             response += change
             del change
         self.loss = loss
+        # Near the pole the running sum inherits the residual's cancellation; squares have none.
+        kernel[-1, -1] = 1.0
+        load = np.divide(response, kernel, out=kernel)
+        low = float((law @ loss) ** 2 / (np.vdot(load, response) + kappa @ loss**2))
         extra_mass = np.divide(1 - system.distinct, system.distinct, where=kappa != 0, out=0 * law)
         return (
             low,
