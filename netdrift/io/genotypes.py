@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netdrift.errors import InputError, check_choice, listing
+from netdrift.errors import InputError, check_choice, listing, quote
 from netdrift.io.formats.genepop import is_genepop, parse_genepop
 from netdrift.io.formats.genotype_table import FORMATS, ROLES, parse_table, role_columns
 from netdrift.io.source import PathLike, open_source
@@ -134,4 +134,13 @@ def read_genotypes(
         records = list(parse_table(read_table(source, separator, None, layer), site, loci, format))
     if not records:
         raise source.error("every genotype is missing.")
-    return from_tidy(pd.DataFrame(records, columns=list(ROLES)), source.notes)
+    table = pd.DataFrame(records, columns=list(ROLES))
+    if (missing := table["count"].isna()).any():
+        typed = table.groupby(["site", "locus"])["count"].transform("sum") > 0
+        for row in table[missing & typed].head(1).itertuples():
+            source.caution(
+                f"Site {quote(row.site)} has no count for allele {quote(row.allele)} of "
+                f"{quote(row.locus)}. It was taken as 0, like any others. To leave a locus out "
+                "for a site, blank all of its counts."
+            )
+    return from_tidy(table.fillna({"count": 0}), source.notes)

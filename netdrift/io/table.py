@@ -308,28 +308,33 @@ def _count_titles(rows: list[list[str]], lines: list[int], separator: str) -> in
         row, below = rows[count], rows[count + 1]
         words = [cell for cell in row if cell]
         reused = words[0] in {cell for later in rows[count + 1 : 200] for cell in later[:2]}
-        above_header = not any(map(cells.is_number, below)) and any(map(cells.is_number, rows[-1]))
         alone = len(words) == 1 and max(filled) > 1
         misfit = (
             len(row) != usual
             and (lines[count + 1] > lines[count] + 1 or (len(row) > usual and separator == " "))
             and not is_staircase(filled[count + 1 :])
         )
-        if (
-            cells.is_number(words[0])
-            or reused
-            or (not row[0] and not alone)
-            or not (
-                alone
-                or misfit
-                or (
-                    above_header
-                    and len(below) >= usual - 1
-                    and filled[count + 1] >= max(2, max(filled[count + 1 :]) - 1)
-                    and not all(map(cells.is_missing, below))
-                )
-            )
-        ):
+        above_header = (
+            not any(map(cells.is_number, below))
+            and any(map(cells.is_number, rows[-1]))
+            and len(below) >= usual - 1
+            and filled[count + 1] >= max(2, max(filled[count + 1 :]) - 1)
+            and not all(map(cells.is_missing, below))
+            and not (len(words) == usual and _is_flawed_data(below, rows[count + 2 : 200]))
+        )
+        if cells.is_number(words[0]) or reused or not (row[0] or alone):
+            break
+        if not (alone or misfit or above_header):
             break
         count += 1
     return count
+
+
+def _is_flawed_data(row: list[str], later: list[list[str]]) -> bool:
+    """Whether a row with no numbers is data with a bad value, rather than headings."""
+    for k, cell in enumerate(row + [""] * (len(later[0]) - len(row))):
+        column = [other[k] for other in later if k < len(other)]
+        failed = cells.is_missing(cell) or re.search(r"(?i)^#|^[-+]?inf(inity)?$|\b\d", cell)
+        if (cell and cell in column) or (failed and cells.mostly_numbers(column)):
+            return True
+    return False

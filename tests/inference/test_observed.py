@@ -124,3 +124,11 @@ def test_spotted_frogs(data):
     large = list(rows.index[rows >= 10])
     values = nd.observed_fst(genotypes).loc[large, large].to_numpy()[np.triu_indices(21, 1)]
     assert (values.min(), values.mean(), values.max()) == approx((-0.018, 0.187, 0.39), abs=0.005)
+
+
+def test_one_missing_count_is_reported_but_an_untyped_locus_is_not():
+    with pytest.warns(nd.NetdriftWarning, match="'p' has no count for allele '5' of 'A'"):
+        partly = nd.read_genotypes(io.StringIO(FILES["wide"].replace("p,3,3,0", "p,3,3,NA")))
+    assert partly.counts.equals(nd.read_genotypes(io.StringIO(FILES["wide"])).counts)
+    untyped = nd.read_genotypes(io.StringIO(FILES["wide"].replace("p,3,3,0", "p,NA,NA,NA")))
+    assert untyped.counts.loc["p"].tolist() == [0, 0, 0, 3, 1]

@@ -257,3 +257,16 @@ def test_node_tables():
 def test_example_graph_matches_its_origin(graphs):
     expected = nx.relabel_nodes(nx.karate_club_graph(), str)
     assert weights(nd.read_graph(graphs / "karate.csv")) == weights(expected)
+
+
+@pytest.mark.parametrize("bad", ["NA", "", "about 3", "#DIV/0!", "inf"])
+@pytest.mark.parametrize("header", ["source,target,weight", "giver,taker,birds"])
+def test_a_bad_first_weight_does_not_turn_the_header_into_a_title(header, bad):
+    text = f"{header}\nElm,Oak,{bad}\nAsh,Yew,2\nYew,Fir,3\nFir,Ash,3\n"
+    with pytest.raises(nd.NetdriftError, match="line 2: edge 'Elm' → 'Oak'"):
+        read(text)
+
+
+def test_a_title_as_wide_as_the_table_is_still_skipped():
+    text = "Birds, by wood, in spring\nsource,target,weight\nAsh,Yew,2\nYew,Fir,3\n"
+    assert list(read(text).edges) == [("Ash", "Yew"), ("Yew", "Fir")]

@@ -132,7 +132,7 @@ def _whole_numbers(body: Table, column: int, names: list[str], most: float = np.
             f"{names[column]!r} is {quote(texts[bad])}. Give a whole number{limit}, or NA.",
             body.lines[bad],
         )
-    return list(np.where(missing, 0.0 if most == np.inf else np.nan, values).tolist())
+    return list(np.where(missing, np.nan, values).tolist())
 
 
 def _alleles(text: str) -> list[str]:
@@ -188,7 +188,7 @@ def _paired(body: Table, names: list[str], used: list[int], sites: list[str]) ->
         yield from (
             (site, names[used[j - j % 2]], str(int(a)), 1)
             for site, a in zip(sites, alleles, strict=True)
-            if a
+            if a > 0
         )
 
 
